@@ -1,0 +1,44 @@
+//! Errors are bad input and broken tools. A time limit or a violated claim is a result.
+
+use std::fmt::Display;
+
+/// Why a call gave no result. Each message names the place and the cause.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is malformed, or a file cannot be read or written.
+    #[error("{0}")]
+    Input(String),
+    /// The input is past a stated limit.
+    #[error("{0}")]
+    TooLarge(String),
+    /// A solver failed, or an answer that was presented as proven is wrong.
+    #[error("{0}")]
+    Solver(String),
+    /// A method gave no answer. A comparison records this and goes on.
+    #[error("{0}")]
+    Method(String),
+}
+
+/// A result whose error is this crate's.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    /// An answer that was presented as feasible or proven failed a check.
+    pub(crate) fn wrong_answer(who: impl Display, what: impl Display) -> Self {
+        Self::Solver(format!("{who} is caught in a wrong answer: {what}"))
+    }
+
+    /// Puts a place in front of the message.
+    pub(crate) fn at(mut self, place: impl Display) -> Self {
+        let (Self::Input(text) | Self::TooLarge(text) | Self::Solver(text) | Self::Method(text)) = &mut self;
+        *text = format!("{place}: {text}");
+        self
+    }
+}
+
+/// An [`Error::Input`] from a format string.
+macro_rules! invalid {
+    ($($format:tt)*) => { $crate::base::error::Error::Input(format!($($format)*)) };
+}
+pub(crate) use invalid;

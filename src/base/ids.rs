@@ -1,0 +1,175 @@
+//! Typed indices, and containers that accept only their own kind.
+
+use std::marker::PhantomData;
+use std::ops::{Index, IndexMut};
+
+pub trait Id: Copy + Ord {
+    fn new(index: usize) -> Self;
+    fn index(self) -> usize;
+}
+
+/// Declares an index type. The stated limits keep every count within 32 bits.
+macro_rules! id_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(u32);
+
+        impl $crate::base::ids::Id for $name {
+            #[inline]
+            fn new(index: usize) -> Self {
+                debug_assert!(u32::try_from(index).is_ok());
+                Self(index as u32)
+            }
+            #[inline]
+            fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use id_type;
+
+/// The first `count` ids, in order.
+pub fn ids<I: Id>(count: usize) -> impl DoubleEndedIterator<Item = I> + ExactSizeIterator + Clone {
+    (0..count).map(I::new)
+}
+
+/// A vector indexed by `I`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct IdVec<I, T>(Vec<T>, PhantomData<I>);
+
+impl<I: Id, T> IdVec<I, T> {
+    pub fn filled(count: usize, value: T) -> Self
+    where
+        T: Clone,
+    {
+        Self(vec![value; count], PhantomData)
+    }
+
+    pub fn push(&mut self, value: T) -> I {
+        self.0.push(value);
+        I::new(self.0.len() - 1)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + ExactSizeIterator + Clone + use<I, T> {
+        ids(self.len())
+    }
+
+    pub fn values(&self) -> std::slice::Iter<'_, T> {
+        self.0.iter()
+    }
+
+    pub fn values_mut(&mut self) -> std::slice::IterMut<'_, T> {
+        self.0.iter_mut()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (I, &T)> + Clone {
+        self.ids().zip(&self.0)
+    }
+}
+
+impl<I, T> Default for IdVec<I, T> {
+    fn default() -> Self {
+        Self(Vec::new(), PhantomData)
+    }
+}
+
+impl<I, T> IntoIterator for IdVec<I, T> {
+    type Item = T;
+    type IntoIter = std::vec::IntoIter<T>;
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
+impl<I, T> FromIterator<T> for IdVec<I, T> {
+    fn from_iter<V: IntoIterator<Item = T>>(values: V) -> Self {
+        Self(values.into_iter().collect(), PhantomData)
+    }
+}
+
+impl<I: Id, T> Index<I> for IdVec<I, T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, id: I) -> &T {
+        &self.0[id.index()]
+    }
+}
+
+impl<I: Id, T> IndexMut<I> for IdVec<I, T> {
+    #[inline]
+    fn index_mut(&mut self, id: I) -> &mut T {
+        &mut self.0[id.index()]
+    }
+}
+
+/// One list for each `I`, stored end to end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lists<I, T> {
+    starts: Vec<usize>,
+    items: Vec<T>,
+    index: PhantomData<I>,
+}
+
+impl<I: Id, T> Lists<I, T> {
+    /// Sorts `entries` into `count` lists, keeping their order within each.
+    pub fn grouped(count: usize, entries: impl Iterator<Item = (I, T)> + Clone) -> Self
+    where
+        T: Copy,
+    {
+        let mut starts = vec![0; count + 1];
+        entries.clone().for_each(|(id, _)| starts[id.index() + 1] += 1);
+        (0..count).for_each(|list| starts[list + 1] += starts[list]);
+        let mut items = entries.clone().next().map_or(Vec::new(), |(_, any)| vec![any; starts[count]]);
+        let mut next = starts.clone();
+        for (id, item) in entries {
+            items[next[id.index()]] = item;
+            next[id.index()] += 1;
+        }
+        Self { starts, items, index: PhantomData }
+    }
+
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) -> I {
+        self.items.extend(list);
+        self.starts.push(self.items.len());
+        I::new(self.len() - 1)
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The items of all lists.
+    pub fn flat(&self) -> &[T] {
+        &self.items
+    }
+
+    /// Where list `id` lies in [`Self::flat`].
+    #[inline]
+    pub fn span(&self, id: I) -> std::ops::Range<usize> {
+        self.starts[id.index()]..self.starts[id.index() + 1]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (I, &[T])> + Clone {
+        ids(self.len()).map(|id| (id, &self[id]))
+    }
+}
+
+impl<I, T> Default for Lists<I, T> {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new(), index: PhantomData }
+    }
+}
+
+impl<I: Id, T> Index<I> for Lists<I, T> {
+    type Output = [T];
+    #[inline]
+    fn index(&self, id: I) -> &[T] {
+        &self.items[self.span(id)]
+    }
+}

@@ -1,0 +1,12 @@
+//! What every layer uses and that knows neither problem.
+
+pub mod error;
+pub mod exact;
+pub mod geo;
+pub mod ids;
+pub mod limits;
+pub mod names;
+pub mod settings;
+pub mod status;
+pub mod text;
+pub mod zipf;

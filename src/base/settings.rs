@@ -1,0 +1,188 @@
+//! Solver, time limit, threads, seed, cancellation and progress, in one value.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rand::SeedableRng;
+use rayon::iter::{ParallelBridge, ParallelIterator};
+
+use super::error::{Result, invalid};
+use super::text::display_as_serialized;
+
+/// The random number generator: the same stream on every platform.
+pub type Random = rand_chacha::ChaCha8Rng;
+
+/// The independent stream number `stream` of a seed.
+pub fn random(seed: u64, stream: u64) -> Random {
+    let mut random = Random::seed_from_u64(seed);
+    random.set_stream(stream);
+    random
+}
+
+pub fn time_limit(seconds: f64) -> Result<Duration> {
+    let limit = Duration::try_from_secs_f64(seconds).ok();
+    limit.ok_or_else(|| invalid!("the time limit is {seconds}; it must be a number of seconds, 0 or more"))
+}
+
+/// A relative gap at which to stop.
+pub fn check_gap(gap: f64) -> Result<f64> {
+    (0.0..1.0)
+        .contains(&gap)
+        .then_some(gap)
+        .ok_or_else(|| invalid!("the gap is {gap}; it must be a fraction from 0 to below 1"))
+}
+
+/// The MILP solver.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Solver {
+    /// HiGHS, which is always built in
+    #[default]
+    Highs,
+    /// SCIP, in builds with the `scip` feature
+    Scip,
+    /// Both, with an error where they disagree
+    Both,
+}
+
+display_as_serialized!(Solver);
+
+type Listener = Arc<dyn Fn(&str) + Send + Sync>;
+
+/// How to run. Clones share one cancellation flag.
+///
+/// ```
+/// let mut settings = workbench::Settings::default();
+/// settings.time_limit = Some(std::time::Duration::from_secs(10));
+/// assert!(!settings.should_stop());
+/// settings.clone().cancel();
+/// assert!(settings.should_stop());
+/// ```
+#[derive(Clone)]
+pub struct Settings {
+    /// The MILP solver; HiGHS by default.
+    pub solver: Solver,
+    /// The time that each method and each exact model may take; unlimited by default.
+    pub time_limit: Option<Duration>,
+    /// The most threads; all cores by default.
+    pub threads: Option<NonZeroUsize>,
+    /// The seed of every random choice; 1 by default.
+    pub seed: u64,
+    deadline: Option<Instant>,
+    cancelled: Arc<AtomicBool>,
+    listener: Option<Listener>,
+    task: Arc<str>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            solver: Solver::default(),
+            time_limit: None,
+            threads: None,
+            seed: 1,
+            deadline: None,
+            cancelled: Arc::default(),
+            listener: None,
+            task: Arc::default(),
+        }
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Settings");
+        fields.field("solver", &self.solver).field("time_limit", &self.time_limit);
+        fields.field("threads", &self.threads).field("seed", &self.seed).finish_non_exhaustive()
+    }
+}
+
+impl Settings {
+    /// Asks everything that runs with these settings to return its best answer now.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether time is up or [`Self::cancel`] was called. A long method should ask often.
+    pub fn should_stop(&self) -> bool {
+        self.is_cancelled() || self.time_left() == Some(Duration::ZERO)
+    }
+
+    /// Sends each line of progress to `listener`.
+    pub fn on_progress(&mut self, listener: impl Fn(&str) + Send + Sync + 'static) {
+        self.listener = Some(Arc::new(listener));
+    }
+
+    pub(crate) fn silent(&self) -> Self {
+        Self { listener: None, ..self.clone() }
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Starts the clock for a named task. An earlier deadline stands.
+    pub(crate) fn start(&self, task: &str) -> Self {
+        let started = Self { task: task.into(), ..self.within(self.time_limit) };
+        started.report(format_args!("running"));
+        started
+    }
+
+    /// The same, with at most `time` from now.
+    pub(crate) fn within(&self, time: Option<Duration>) -> Self {
+        let end = time.and_then(|time| Instant::now().checked_add(time));
+        Self { deadline: self.deadline.into_iter().chain(end).min(), ..self.clone() }
+    }
+
+    pub(crate) fn with_seed(&self, seed: u64) -> Self {
+        Self { seed, ..self.clone() }
+    }
+
+    pub(crate) fn with_solver(&self, solver: Solver) -> Self {
+        Self { solver, ..self.clone() }
+    }
+
+    pub(crate) fn with_threads(&self, threads: usize) -> Self {
+        Self { threads: NonZeroUsize::new(threads.max(1)), ..self.clone() }
+    }
+
+    pub(crate) fn report(&self, message: fmt::Arguments<'_>) {
+        if let Some(listener) = &self.listener {
+            listener(&format!("{}: {message}", self.task));
+        }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+
+    /// Maps `items` on all threads, starting them in order. Each call gets its share of the threads.
+    pub(crate) fn in_parallel<T: Send, R: Send>(
+        &self,
+        items: Vec<T>,
+        job: impl Fn(T, &Self) -> R + Sync,
+    ) -> Vec<R> {
+        let threads = self.thread_count();
+        let workers = threads.min(items.len());
+        let pool = (workers > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(workers).build().ok());
+        let Some(pool) = pool.flatten() else {
+            return items.into_iter().map(|item| job(item, self)).collect();
+        };
+        let share = self.with_threads(threads / workers);
+        let numbered = items.into_iter().enumerate().par_bridge();
+        let mut results: Vec<_> =
+            pool.install(|| numbered.map(|(at, item)| (at, job(item, &share))).collect());
+        results.sort_unstable_by_key(|&(at, _)| at);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+}

@@ -1,0 +1,41 @@
+//! How a search for an optimum ended.
+
+use super::text::display_as_serialized;
+
+/// What is known of an answer. It follows from a checked solution and a proven bound alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The solution meets a proven bound.
+    Optimal,
+    /// The solution passed the checker; a better one may exist.
+    Feasible,
+    /// There is proven to be no solution.
+    Infeasible,
+    /// No solution was found, and none is ruled out.
+    Unknown,
+}
+
+impl Status {
+    pub(crate) fn of<T: PartialEq>(value: Option<T>, bound: Option<T>) -> Self {
+        match value {
+            None => Self::Unknown,
+            Some(_) if value == bound => Self::Optimal,
+            Some(_) => Self::Feasible,
+        }
+    }
+}
+
+/// What a lower bound rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Proof {
+    /// Prices that `verify` checks in integers, with no solver.
+    Certificate,
+    /// A solver's branch and bound.
+    BranchAndBound,
+}
+
+display_as_serialized!(Status, Proof);

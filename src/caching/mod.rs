@@ -1,0 +1,35 @@
+//! JRC-UR: joint routing and caching with unsplittable requests. Numbers in brackets are the
+//! paper's equations.
+
+mod certificate;
+mod check;
+pub mod enumerate;
+mod instance;
+pub mod model;
+mod reach;
+mod routing;
+pub mod search;
+mod solution;
+
+pub use certificate::{Certificate, Cut};
+pub use check::{Checked, Violation, check};
+pub use instance::{FileId, Instance, InstanceBuilder, Station, StationId, UserId};
+pub use reach::{Reach, Wish};
+pub use solution::{Placement, Route, Solution};
+
+use crate::milp::Bracket;
+
+/// What an exact method knows when it ends or is stopped.
+#[derive(Clone, Debug)]
+pub struct Bounded {
+    pub best: Checked,
+    /// No solution has a lower MBS load.
+    pub lower_bound: u64,
+    pub certificate: Option<Certificate>,
+}
+
+impl Bounded {
+    fn bracket(&self) -> Bracket {
+        (self.lower_bound.into(), self.best.mbs_load().into())
+    }
+}

@@ -1,0 +1,91 @@
+//! The command line: parse, call the library, print. Only this layer prints or exits.
+
+mod arguments;
+mod compare;
+mod console;
+mod export;
+mod generate;
+mod hunt;
+mod import;
+mod reduce;
+mod reference;
+mod report;
+mod solve;
+mod sweep;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::base::error::{Error, Result};
+use console::Console;
+
+/// Check edge-caching algorithms against the proven optimum.
+#[derive(Parser)]
+#[command(name = "workbench", version, max_term_width = 110, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "Example:
+  workbench example fig2 | workbench compare -
+
+Exit status: 0 done, 1 a check failed, 2 bad input, 3 a solver or a method broke, 130 interrupted.";
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Compare(compare::Command),
+    Solve(solve::Command),
+    Verify(verify::Command),
+    Generate(generate::Command),
+    Import(Box<import::Command>),
+    Reduce(reduce::Command),
+    Export(export::Command),
+    Hunt(hunt::Command),
+    Sweep(sweep::Command),
+    Report(report::Command),
+    #[command(flatten)]
+    Reference(reference::Command),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    Done = 0,
+    CheckFailed = 1,
+    BadInput = 2,
+    Broken = 3,
+    Interrupted = 130,
+}
+
+impl Command {
+    fn run(self, console: &Console) -> Result<Exit> {
+        match self {
+            Self::Compare(command) => command.run(console),
+            Self::Solve(command) => command.run(console),
+            Self::Verify(command) => command.run(console),
+            Self::Generate(command) => command.run(console),
+            Self::Import(command) => command.run(console),
+            Self::Reduce(command) => command.run(console),
+            Self::Export(command) => command.run(console),
+            Self::Hunt(command) => command.run(console),
+            Self::Sweep(command) => command.run(console),
+            Self::Report(command) => command.run(console),
+            Self::Reference(command) => command.run(console),
+        }
+    }
+}
+
+/// The whole program.
+pub fn main() -> ExitCode {
+    let (arguments, console) = (Arguments::parse(), Console::default());
+    let exit = arguments.command.run(&console).unwrap_or_else(|error| {
+        console.say(format_args!("error: {error}"));
+        if matches!(error, Error::Input(_) | Error::TooLarge(_)) { Exit::BadInput } else { Exit::Broken }
+    });
+    console.clear_progress();
+    let status = if console.was_interrupted() { Exit::Interrupted } else { exit } as u8;
+    crate::milp::leave_if_busy(status);
+    status.into()
+}

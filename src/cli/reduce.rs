@@ -1,0 +1,54 @@
+use std::path::PathBuf;
+
+use super::Exit;
+use super::arguments::{Constant, Destination};
+use super::console::Console;
+use crate::base::error::Result;
+use crate::formats::{facility_json, read_instance};
+use crate::reduction::{Reduction, Variant};
+use crate::report::dot;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// A facility instance
+    Json,
+    /// A drawing for Graphviz, of a small instance
+    Dot,
+}
+
+/// Write the facility instance that a caching instance reduces to
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  workbench reduce fixtures/fig2.json | workbench solve -")]
+pub struct Command {
+    /// A caching instance; `-` is standard input
+    instance: PathBuf,
+    #[command(flatten)]
+    constant: Constant,
+    /// Split the macro station into facilities of the stations' common bandwidth
+    #[arg(long)]
+    uniform: bool,
+    /// The form of the result [default: json, or dot if --output ends in .dot]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+impl Command {
+    pub fn run(self, console: &Console) -> Result<Exit> {
+        self.destination.check([&self.instance])?;
+        let variant = if self.uniform { Variant::Uniform } else { Variant::General };
+        let reduction = Reduction::new(&read_instance(&self.instance)?, self.constant.c, variant)?;
+        if self.uniform && reduction.instance.unequal_capacities().is_some() {
+            console.say("warning: the stations' bandwidths differ, so there is no uniform variant; this is the general one");
+        }
+        let is_drawn =
+            self.format.map_or(self.destination.has_extension("dot"), |format| format == Format::Dot);
+        let drawing = is_drawn.then(|| dot::draw(&reduction)).transpose()?;
+        let content = |out: &mut dyn std::io::Write| match &drawing {
+            Some(drawing) => out.write_all(drawing.as_bytes()),
+            None => facility_json::write(out, &reduction.instance),
+        };
+        console.deliver(self.destination.path(), &content).map(|()| Exit::Done)
+    }
+}

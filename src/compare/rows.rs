@@ -1,0 +1,217 @@
+//! The rows of a comparison. Their field names are the keys of its JSON.
+
+use num_traits::Signed;
+use serde::Serialize;
+
+use crate::base::exact::{Rational, float, whole};
+use crate::base::settings::Solver;
+use crate::base::status::Status;
+use crate::caching::Checked;
+use crate::claims::{Range, Run};
+use crate::facility;
+use crate::facility::exact::{Bounded, Form};
+use crate::formats::json::Exact;
+use crate::graph::Cost;
+use crate::methods::{Failure, Trial};
+
+/// The load difference (26), (value − optimum) / optimum. It is undefined where the optimum is 0.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Gap {
+    /// Only against a proven optimum.
+    pub gap: Option<f64>,
+    /// Otherwise against the best solution, and against the bound if that is positive.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap_range: Option<(f64, Option<f64>)>,
+}
+
+impl Gap {
+    pub fn new(value: &Rational, optimum: &Range) -> Self {
+        let against = |base: &Rational| base.is_positive().then(|| float(&((value - base) / base)));
+        match optimum.exact() {
+            Some(optimum) => Self { gap: against(optimum), gap_range: None },
+            None => Self {
+                gap: None,
+                gap_range: optimum
+                    .upper
+                    .as_ref()
+                    .and_then(against)
+                    .map(|least| (least, against(&optimum.lower))),
+            },
+        }
+    }
+}
+
+/// Promised and measured (α, β) of an algorithm of Table II.
+#[derive(Clone, Debug, Serialize)]
+pub struct Factors {
+    pub promised_alpha: f64,
+    pub promised_beta: f64,
+    /// Cost / Q*, where Q* is proven and positive.
+    pub measured_alpha: Option<f64>,
+    pub measured_beta: Option<f64>,
+}
+
+impl Factors {
+    pub fn new(trial: &Trial, optimum: Option<&Range>) -> Self {
+        let optimum = optimum.and_then(Range::exact).filter(|optimum| optimum.is_positive());
+        Self {
+            promised_alpha: float(&trial.promised[0]),
+            promised_beta: float(&trial.promised[1]),
+            measured_alpha: optimum.map(|optimum| float(&(&trial.cost / optimum))),
+            measured_beta: trial.overload.as_ref().map(float),
+        }
+    }
+}
+
+/// Why a row has no value, or what else to know of it.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Remarks {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub violations: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+}
+
+impl Remarks {
+    pub fn new(note: Result<Option<&String>, &Failure>) -> Self {
+        match note {
+            Ok(note) => Self { note: note.cloned(), ..Self::default() },
+            Err(Failure::Rejected(violations)) => Self {
+                error: Some("its answer is infeasible".into()),
+                violations: violations.clone(),
+                note: None,
+            },
+            Err(failure) => Self { error: Some(failure.to_string()), ..Self::default() },
+        }
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = &String> {
+        self.error.iter().chain(&self.violations).chain(&self.note)
+    }
+}
+
+/// One method's result in a [`Comparison`](crate::Comparison).
+#[derive(Clone, Debug, Serialize)]
+pub struct Row {
+    method: String,
+    pub(crate) status: Status,
+    mbs_load: Option<u64>,
+    #[serde(flatten)]
+    pub(crate) gap: Gap,
+    pub(crate) lower_bound: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) literal_mbs_load: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) repaired_mbs_load: Option<u64>,
+    #[serde(flatten)]
+    pub(crate) factors: Option<Factors>,
+    #[serde(flatten)]
+    pub(crate) remarks: Remarks,
+    pub(crate) seconds: f64,
+    #[serde(skip)]
+    checked: Option<Checked>,
+}
+
+impl Row {
+    pub(super) fn new(run: Run, optimum: &Range, facility_optimum: Option<&Range>) -> Self {
+        let solved = run.result.as_ref().ok();
+        let (mbs_load, stage_two) =
+            (solved.map(|it| it.checked.mbs_load()), solved.and_then(|it| it.stage_two.as_ref()));
+        Self {
+            method: run.method,
+            status: solved.map_or(Status::Unknown, |it| it.status()),
+            mbs_load,
+            gap: mbs_load.map(|load| Gap::new(&whole(load), optimum)).unwrap_or_default(),
+            lower_bound: solved.and_then(|it| it.lower_bound()),
+            literal_mbs_load: stage_two.map(|it| it.literal.mbs_load()),
+            repaired_mbs_load: stage_two.map(|it| it.repaired_load),
+            factors: stage_two.map(|it| Factors::new(&it.trial, facility_optimum)),
+            remarks: Remarks::new(run.result.as_ref().map(|it| it.note.as_ref())),
+            seconds: run.seconds,
+            checked: run.result.ok().map(|it| it.checked),
+        }
+    }
+
+    /// The method's name.
+    pub fn method(&self) -> &str {
+        &self.method
+    }
+
+    /// `None` where the method failed.
+    pub fn mbs_load(&self) -> Option<u64> {
+        self.mbs_load
+    }
+
+    /// (load − optimum) / optimum, where the optimum is proven and positive.
+    pub fn gap(&self) -> Option<f64> {
+        self.gap.gap
+    }
+
+    /// The method's solution, unless it failed.
+    pub fn checked(&self) -> Option<&Checked> {
+        self.checked.as_ref()
+    }
+
+    /// Why the method failed, with every constraint that its answer breaks.
+    pub fn failure(&self) -> Option<String> {
+        self.remarks.error.as_ref().map(|_| self.remarks.lines().cloned().collect::<Vec<_>>().join("; "))
+    }
+}
+
+/// The facility MILP's result.
+#[derive(Clone, Debug, Serialize)]
+pub struct FacilityModel {
+    pub status: Status,
+    pub solver: Solver,
+    pub model: Option<Form>,
+    pub cost: Option<Exact>,
+    pub lower_bound: Option<Exact>,
+    /// D·h, for a reduced instance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub offset: Option<Exact>,
+    /// The cost less the offset.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mbs_load: Option<Exact>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+    pub seconds: f64,
+}
+
+impl FacilityModel {
+    /// `solved` is the instance, its offset and its result, or why there is none.
+    pub fn new(
+        solved: Result<(&facility::Instance, Option<Cost>, &Bounded), &str>,
+        model: Option<Form>,
+        solver: Solver,
+        seconds: f64,
+    ) -> Self {
+        let blank = Self {
+            status: Status::Unknown,
+            solver,
+            model,
+            cost: None,
+            lower_bound: None,
+            offset: None,
+            mbs_load: None,
+            note: None,
+            seconds,
+        };
+        let (instance, offset, bounded) = match solved {
+            Ok(solved) => solved,
+            Err(why) => return Self { note: Some(why.into()), ..blank },
+        };
+        let (money, cost) =
+            (|ticks| Exact(instance.money(ticks)), bounded.best().map(facility::Checked::cost));
+        Self {
+            status: bounded.status(),
+            cost: cost.map(money),
+            lower_bound: bounded.lower_bound().map(money),
+            offset: offset.map(money),
+            mbs_load: cost.zip(offset).map(|(cost, offset)| money(cost - offset)),
+            note: if let Bounded::Infeasible(reason) = bounded { Some(reason.clone()) } else { None },
+            ..blank
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! A facility instance: valid once it exists, with every cost a whole number of ticks.
+
+use std::borrow::Cow;
+
+use super::costs::{Costs, Lookup};
+use crate::base::error::{Error, Result, invalid};
+use crate::base::exact::{Rational, fraction};
+use crate::base::ids::{IdVec, id_type};
+use crate::base::limits;
+use crate::base::names::Names;
+use crate::base::text::quoted;
+use crate::graph::Cost;
+
+id_type!(FacilityId);
+id_type!(ClientId);
+
+/// No solution costs more ticks. The tree embedding needs 25 more bits, and `i128` has them.
+const DEAREST: Cost = 10_i128.pow(30);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Facility {
+    /// `None` is unlimited.
+    pub capacity: Option<u64>,
+    pub opening_cost: Cost,
+}
+
+impl Facility {
+    pub fn holds(&self, demand: u64) -> bool {
+        self.capacity.is_none_or(|capacity| demand <= capacity)
+    }
+}
+
+/// `count` identical clients, each of which goes whole to one facility.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Client {
+    pub demand: u64,
+    pub count: u64,
+}
+
+/// What an instance is made of.
+#[derive(Clone, Debug)]
+pub struct Parts {
+    pub name: String,
+    pub facility_names: Names<FacilityId>,
+    pub client_names: Names<ClientId>,
+    pub facilities: IdVec<FacilityId, Facility>,
+    pub clients: IdVec<ClientId, Client>,
+    pub costs: Costs,
+    /// Ticks in one unit of money.
+    pub scale: Cost,
+    /// A client's whole cost is a multiple of this many ticks. It is 1 unless the input gave whole
+    /// costs W: the unit cost is then W/d rounded up to a tick, and rounding d times that down to
+    /// the grain gives W again.
+    pub grain: Cost,
+}
+
+#[derive(Clone, Debug)]
+pub struct Instance {
+    parts: Parts,
+    total_demand: u64,
+}
+
+impl std::ops::Deref for Instance {
+    type Target = Parts;
+    fn deref(&self) -> &Parts {
+        &self.parts
+    }
+}
+
+impl Instance {
+    pub fn new(parts: Parts) -> Result<Self> {
+        limits::FACILITIES.check(parts.facilities.len())?;
+        limits::CLIENTS.check(parts.clients.len())?;
+        for (id, facility) in parts.facilities.iter() {
+            let refusal = limits::CAPACITY.check(facility.capacity.unwrap_or(0));
+            refusal.map_err(|error| error.at(quoted(&parts.facility_names.name(id))))?;
+        }
+        let mut total = 0_u128;
+        for (id, client) in parts.clients.iter() {
+            let name = || quoted(&parts.client_names.name(id));
+            if client.demand == 0 || client.count == 0 {
+                return Err(invalid!("the client {} has a demand or a count of 0; leave it out", name()));
+            }
+            total = total.saturating_add(u128::from(client.demand) * u128::from(client.count));
+            limits::CAPACITY
+                .check(total)
+                .map_err(|error| error.at(format!("up to the client {}", name())))?;
+        }
+        let connecting =
+            parts.costs.longest_path(parts.facilities.len()).saturating_mul(total.max(1) as Cost);
+        if parts.facilities.values().fold(connecting, |sum, it| sum.saturating_add(it.opening_cost)) > DEAREST
+        {
+            return Err(Error::TooLarge(
+                "a solution's cost could need more than 30 digits; round the costs".into(),
+            ));
+        }
+        Ok(Self { parts, total_demand: total as u64 })
+    }
+
+    pub fn facility_name(&self, facility: FacilityId) -> Cow<'_, str> {
+        self.facility_names.name(facility)
+    }
+
+    pub fn client_name(&self, client: ClientId) -> Cow<'_, str> {
+        self.client_names.name(client)
+    }
+
+    /// D.
+    pub fn total_demand(&self) -> u64 {
+        self.total_demand
+    }
+
+    /// The clients, with each of a group counted.
+    pub fn client_count(&self) -> u64 {
+        self.clients.values().map(|client| client.count).sum()
+    }
+
+    /// V: facilities and clients.
+    pub fn size(&self) -> u64 {
+        self.facilities.len() as u64 + self.client_count()
+    }
+
+    /// C_j, where unlimited counts as the total demand.
+    pub fn capacity(&self, facility: FacilityId) -> u64 {
+        self.facilities[facility].capacity.unwrap_or(self.total_demand)
+    }
+
+    /// Two facilities whose capacities differ, if there are any.
+    pub fn unequal_capacities(&self) -> Option<(FacilityId, FacilityId)> {
+        let (first, model) = self.facilities.iter().next()?;
+        Some((first, self.facilities.iter().find(|(_, other)| other.capacity != model.capacity)?.0))
+    }
+
+    pub fn lookup(&self) -> Lookup<'_> {
+        Lookup::new(&self.costs)
+    }
+
+    /// d_i·c_ij: what one client of the group pays at this unit cost.
+    pub fn charge(&self, client: ClientId, unit_cost: Cost) -> Cost {
+        Cost::from(self.clients[client].demand) * unit_cost / self.grain * self.grain
+    }
+
+    pub fn money(&self, ticks: Cost) -> Rational {
+        fraction(ticks, self.scale)
+    }
+}

@@ -1,0 +1,51 @@
+//! The named models that other solvers get, and their solutions read back.
+
+use super::solver_file::SolverFile;
+use crate::base::error::{Result, invalid};
+use crate::base::settings::Settings;
+use crate::caching::model::Purpose;
+use crate::facility::exact::{self, Form, Shape};
+use crate::milp::Model;
+use crate::reduction::{DEFAULT_C, Reduction, Variant};
+use crate::{caching, facility};
+
+pub fn caching_model(instance: &caching::Instance) -> Result<Model> {
+    Ok(caching::model::build(instance, Purpose::Export)?.0)
+}
+
+pub fn facility_model(instance: &facility::Instance, form: Form) -> Result<Model> {
+    Ok(exact::model::build(instance, &shape(instance, form)?, &[], true)?.0)
+}
+
+fn shape(instance: &facility::Instance, form: Form) -> Result<Shape> {
+    Shape::new(instance, form, &Settings::default())?
+        .ok_or_else(|| invalid!("stopped while building the model"))
+}
+
+fn form_of(file: &SolverFile<'_>) -> Option<Form> {
+    [Form::Full, Form::Compact].into_iter().find(|form| file.has_prefix(form.prefix()))
+}
+
+fn assignment(file: &SolverFile<'_>, instance: &facility::Instance) -> Result<facility::Solution> {
+    let shape = shape(instance, form_of(file).unwrap_or(Form::Full))?;
+    let (model, variables) = exact::model::build(instance, &shape, &[], true)?;
+    Ok(shape.solution(instance, &variables.counts(&file.values(&model)?)))
+}
+
+pub(super) fn read_facility(text: &str, instance: &facility::Instance) -> Result<facility::Solution> {
+    assignment(&SolverFile::parse(text)?, instance)
+}
+
+/// A solution of the reduced model comes back by Rules 1 to 3. Its variables do not depend on c.
+pub(super) fn read_caching(text: &str, instance: &caching::Instance) -> Result<caching::Solution> {
+    let file = SolverFile::parse(text)?;
+    if form_of(&file).is_none() {
+        let (model, variables) = caching::model::build(instance, Purpose::Export)?;
+        return Ok(variables.solution(&file.values(&model)?));
+    }
+    let reduction = Reduction::new(instance, DEFAULT_C, Variant::General)?;
+    let checked = facility::check(&reduction.instance, assignment(&file, &reduction.instance)?);
+    let checked = checked
+        .map_err(|violations| invalid!("this is no assignment of the reduced instance: {}", violations[0]))?;
+    Ok(reduction.read(instance, &checked).by_rules)
+}

@@ -1,0 +1,123 @@
+//! A facility instance with its costs still in decimals, and their scaling to whole ticks.
+
+use crate::base::error::{Error, Result};
+use crate::base::exact::Decimal;
+use crate::base::ids::{IdVec, Lists};
+use crate::base::limits;
+use crate::base::names::Names;
+use crate::facility::{Client, ClientId, Costs, Facility, FacilityId, Instance, Parts, Roads};
+use crate::graph::{Cost, Graph, Node};
+
+/// What a listed cost pays for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Basis {
+    Unit,
+    WholeDemand,
+}
+
+#[derive(Default)]
+pub struct Map {
+    pub nodes: usize,
+    pub edges: Vec<(Node, Node, Decimal)>,
+    pub facility_nodes: IdVec<FacilityId, Node>,
+    pub client_nodes: IdVec<ClientId, Node>,
+}
+
+pub struct Draft {
+    pub facility_names: Names<FacilityId>,
+    client_names: Names<ClientId>,
+    facilities: IdVec<FacilityId, (Option<u64>, Decimal)>,
+    clients: IdVec<ClientId, (Client, Basis)>,
+    rows: Lists<ClientId, (FacilityId, Decimal)>,
+    /// Takes the place of the rows.
+    pub map: Option<Map>,
+}
+
+impl Draft {
+    pub fn new() -> Self {
+        let (facility_names, client_names) = (Names::new("facility"), Names::new("client"));
+        Self {
+            facility_names,
+            client_names,
+            facilities: IdVec::default(),
+            clients: IdVec::default(),
+            rows: Lists::default(),
+            map: None,
+        }
+    }
+
+    pub fn facility(&mut self, id: &str, capacity: Option<u64>, opening_cost: Decimal) -> Result<()> {
+        self.facilities.push((capacity, opening_cost));
+        self.facility_names.add(id).map(drop)
+    }
+
+    pub fn client(
+        &mut self,
+        id: &str,
+        client: Client,
+        basis: Basis,
+        mut row: Vec<(FacilityId, Decimal)>,
+    ) -> Result<()> {
+        limits::PAIRS.check(self.rows.flat().len() + row.len())?;
+        row.sort_by_key(|pair| pair.0);
+        self.rows.push(row);
+        self.clients.push((client, basis));
+        self.client_names.add(id).map(drop)
+    }
+
+    pub fn build(self, name: &str) -> Result<Instance> {
+        let too_fine = || Error::TooLarge("the costs would need more than 30 digits; round them".into());
+        let lengths = self.map.iter().flat_map(|map| map.edges.iter().map(|edge| edge.2));
+        let numbers = self
+            .rows
+            .flat()
+            .iter()
+            .map(|pair| pair.1)
+            .chain(lengths)
+            .chain(self.facilities.values().map(|it| it.1));
+        let places = numbers.map(Decimal::places).max().unwrap_or(0);
+        // Unit costs W/d that differ at all differ by 1/d², so this grain keeps them well apart.
+        let divisor = |&(client, basis): &(Client, Basis)| {
+            if basis == Basis::WholeDemand { client.demand.max(1) } else { 1 }
+        };
+        let largest = self.clients.values().map(divisor).max().filter(|&largest| largest > 1);
+        let extra_places = largest.map_or(0, |largest| 2 * largest.ilog10() + 3);
+        let scale = 10_i128.checked_pow(places + extra_places).ok_or_else(too_fine)?;
+        let costs = match self.map {
+            Some(Map { nodes, edges, facility_nodes, client_nodes }) => {
+                let edges = edges.into_iter().map(|(a, b, length)| Ok((a, b, length.ticks(scale)?)));
+                Costs::Graph(Box::new(Roads::new(
+                    Graph::new(nodes, edges.collect::<Result<_>>()?),
+                    facility_nodes,
+                    client_nodes,
+                )))
+            }
+            None => {
+                let mut table = Lists::default();
+                for (client, row) in self.rows.iter() {
+                    let per_unit =
+                        |ticks: Cost| (ticks as u128).div_ceil(divisor(&self.clients[client]).into()) as Cost;
+                    table.push(
+                        row.iter()
+                            .map(|&(facility, cost)| Ok((facility, per_unit(cost.ticks(scale)?))))
+                            .collect::<Result<Vec<_>>>()?,
+                    );
+                }
+                Costs::Table(table)
+            }
+        };
+        let facility = |(capacity, cost): (Option<u64>, Decimal)| {
+            Ok(Facility { capacity, opening_cost: cost.ticks(scale)? })
+        };
+        Instance::new(Parts {
+            name: name.into(),
+            facility_names: self.facility_names,
+            client_names: self.client_names,
+            facilities: self.facilities.into_iter().map(facility).collect::<Result<_>>()?,
+            clients: self.clients.into_iter().map(|(client, _)| client).collect(),
+            costs,
+            scale,
+            grain: 10_i128.pow(extra_places),
+        })
+    }
+}

@@ -1,0 +1,132 @@
+//! A facility solution as JSON, with what `solve` says of it.
+
+use std::io::{self, Write};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::value::RawValue;
+
+use super::json::{self, Count, Document, Entries, Exact, Name, nested};
+use super::{Input, export, solution};
+use crate::base::error::Result;
+use crate::base::exact::float;
+use crate::base::status::Status;
+use crate::base::text::quoted;
+use crate::facility::{Checked, Instance, Share, Solution};
+use crate::graph::Cost;
+
+/// Which facility serves each client. The other keys are what `solve` adds.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "FacilitySolution")]
+pub struct File<'a> {
+    /// The version of the format: 1.
+    format: Option<Count>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    method: Option<String>,
+    status: Option<Status>,
+    cost: Option<Exact>,
+    lower_bound: Option<Exact>,
+    /// The largest load / capacity. An algorithm of Table II may pass 1, and `verify` then rejects.
+    max_overload: Option<f64>,
+    within_capacity: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    note: Option<String>,
+    seconds: Option<f64>,
+    /// If left out, the facilities that serve someone.
+    #[serde(borrow)]
+    open: Option<Vec<Name<'a>>>,
+    assignment: Entries<'a, Seat<'a>>,
+}
+
+/// One facility for a client and all its copies, or the number of copies at each of several.
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+enum Seat<'a> {
+    Together(Name<'a>),
+    Apart(Entries<'a, Count>),
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for Seat<'a> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let raw = <&RawValue>::deserialize(deserializer)?.get();
+        if raw.starts_with('{') { nested(raw).map(Self::Apart) } else { nested(raw).map(Self::Together) }
+    }
+}
+
+/// Our JSON, or another solver's solution of an exported model.
+pub fn read(input: &Input, instance: &Instance) -> Result<Solution> {
+    if solution::is_json(input) {
+        read_json(input, instance)
+    } else {
+        input.parse(|text| export::read_facility(text, instance))
+    }
+}
+
+pub fn read_json(input: &Input, instance: &Instance) -> Result<Solution> {
+    input.parse(|text| {
+        let file: File<'_> = Document::new(text)?.root()?;
+        let mut shares = Vec::new();
+        for (name, seat) in file.assignment.0 {
+            let client = instance.client_names.resolve(&name).map_err(|error| error.at("assignment"))?;
+            let seats = match seat {
+                Seat::Together(facility) => vec![(facility, Count(instance.clients[client].count))],
+                Seat::Apart(seats) => seats.0,
+            };
+            for (facility, Count(count)) in seats {
+                let facility = instance
+                    .facility_names
+                    .resolve(&facility)
+                    .map_err(|error| error.at(format!("assignment of {}", quoted(&name))))?;
+                shares.push(Share { client, facility, count });
+            }
+        }
+        let mut solution = Solution::new(shares);
+        if let Some(open) = file.open {
+            solution.open = open
+                .iter()
+                .map(|name| instance.facility_names.resolve(name))
+                .collect::<Result<_>>()
+                .map_err(|error| error.at("open"))?;
+        }
+        Ok(solution)
+    })
+}
+
+/// What `solve` says of its answer.
+pub struct Summary<'a> {
+    pub method: &'a str,
+    pub status: Status,
+    pub checked: Option<&'a Checked>,
+    pub lower_bound: Option<Cost>,
+    pub note: Option<&'a str>,
+    pub seconds: f64,
+}
+
+pub fn write(out: &mut dyn Write, instance: &Instance, summary: &Summary<'_>) -> io::Result<()> {
+    let (nothing, checked) = (Solution::default(), summary.checked);
+    let solution = checked.map_or(&nothing, Checked::solution);
+    let seat = |shares: &[Share]| match shares {
+        [only] => Seat::Together(Name(instance.facility_name(only.facility))),
+        _ => Seat::Apart(
+            shares.iter().map(|share| (instance.facility_name(share.facility), Count(share.count))).collect(),
+        ),
+    };
+    let file = File {
+        format: Some(Count(json::FORMAT)),
+        method: Some(summary.method.into()),
+        status: Some(summary.status),
+        cost: checked.map(|it| Exact(instance.money(it.cost()))),
+        lower_bound: summary.lower_bound.map(|bound| Exact(instance.money(bound))),
+        max_overload: checked.and_then(|it| it.max_overload(instance)).as_ref().map(float),
+        within_capacity: checked.map(|it| it.is_feasible(instance)),
+        note: summary.note.map(String::from),
+        seconds: Some(summary.seconds),
+        open: Some(solution.open.iter().map(|&facility| Name(instance.facility_name(facility))).collect()),
+        assignment: solution
+            .by_client()
+            .map(|(client, shares)| (instance.client_name(client), seat(shares)))
+            .collect(),
+    };
+    json::write(out, &file)
+}

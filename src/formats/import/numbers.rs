@@ -1,0 +1,80 @@
+//! Numbers as people type them: either decimal mark, and digits grouped by points, commas or spaces.
+
+use crate::base::error::{Result, invalid};
+use crate::base::text::quoted;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Mark {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+}
+
+impl Mark {
+    /// The decimal mark, then the grouping mark.
+    fn characters(self) -> (char, char) {
+        if self == Self::Point { ('.', ',') } else { (',', '.') }
+    }
+
+    /// The number in plain form, if it is well formed under this mark.
+    fn read(self, text: &str) -> Option<String> {
+        let (decimal, grouping) = self.characters();
+        let text = text.replace('\u{2212}', "-");
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
+        let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
+        let (integer, decimals) = unsigned.split_once(decimal).unwrap_or((unsigned, ""));
+        let groups: Vec<&str> = integer.split([grouping, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
+        let well_grouped = groups.len() == 1
+            || ((1..=3).contains(&groups[0].len())
+                && !groups[0].starts_with('0')
+                && groups[1..].iter().all(|group| group.len() == 3));
+        let integer = groups.concat();
+        let is_digits = integer.len() + decimals.len() > 0
+            && integer.chars().chain(decimals.chars()).all(|c| c.is_ascii_digit());
+        let sign = &mantissa[..mantissa.len() - unsigned.len()];
+        let power = exponent
+            .parse::<i32>()
+            .ok()
+            .map(|power| if power == 0 { String::new() } else { format!("e{power}") })?;
+        (well_grouped && is_digits).then(|| {
+            format!("{sign}{integer}{}{decimals}{power}", if decimals.is_empty() { "" } else { "." })
+        })
+    }
+
+    /// The mark that a number shows by being well formed under it alone. No coordinate in degrees has thousands.
+    pub fn shown_by(text: &str, degrees: bool) -> Option<Self> {
+        match (Self::Point.read(text), Self::Comma.read(text)) {
+            (Some(_), None) => Some(Self::Point),
+            (None, Some(_)) => Some(Self::Comma),
+            (Some(point), Some(comma)) if degrees && point != comma => {
+                Some(if text.contains('.') { Self::Point } else { Self::Comma })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The number in plain form. `mark` is asked only where the two readings differ.
+pub fn plain(text: &str, degrees: bool, mark: impl FnOnce() -> Option<Mark>) -> Result<String> {
+    let shown = Mark::shown_by(text, degrees).and_then(|mark| mark.read(text));
+    match (shown, Mark::Point.read(text), Mark::Comma.read(text)) {
+        (Some(number), ..) => Ok(number),
+        (_, Some(point), Some(comma)) if point == comma => Ok(point),
+        (_, Some(point), Some(comma)) => match mark() {
+            Some(Mark::Point) => Ok(point),
+            Some(Mark::Comma) => Ok(comma),
+            None => Err(invalid!(
+                "{} may be {point} or {comma}; say which by --decimal point or --decimal comma",
+                quoted(text)
+            )),
+        },
+        _ => Err(invalid!("{} is not a number", quoted(text))),
+    }
+}
+
+/// "2.5 GiB" as its number and its unit.
+pub fn split_unit(text: &str) -> (&str, &str) {
+    let number = text.trim_end_matches(|c: char| c.is_alphabetic() || matches!(c, '°' | '/'));
+    if number.is_empty() { (text, "") } else { (number.trim_end(), &text[number.len()..]) }
+}

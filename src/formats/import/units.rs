@@ -1,0 +1,94 @@
+//! Sizes and lengths with units.
+
+use std::str::FromStr;
+
+use super::numbers::{Mark, plain, split_unit};
+use crate::base::error::{Error, Result, invalid};
+use crate::base::exact::{Decimal, Rational, show, whole, whole_files};
+use crate::base::text::quoted;
+
+#[derive(Clone, Debug)]
+pub enum Size {
+    /// In the unit of a file size that has none.
+    Bare(Rational),
+    Bytes(Rational),
+    Files(Rational),
+}
+
+impl Size {
+    pub(super) fn new(number: &str, unit: &str) -> Result<Self> {
+        let (amount, lower) = (number.parse::<Decimal>()?.rational(), unit.to_lowercase());
+        let power = |prefix: &str| {
+            ["", "k", "m", "g", "t", "p"].iter().position(|known| *known == prefix).map(|power| power as u32)
+        };
+        let binary = lower.strip_suffix("ib").and_then(power).map(|power| 1024_u64.pow(power));
+        let decimal = ["bytes", "byte", "b"]
+            .iter()
+            .find_map(|bytes| power(lower.strip_suffix(bytes)?))
+            .map(|power| 1000_u64.pow(power));
+        match (&*lower, binary.or(decimal)) {
+            ("", _) => Ok(Self::Bare(amount)),
+            ("file" | "files" | "request" | "requests", _) => Ok(Self::Files(amount)),
+            _ if matches!(unit, "Kb" | "Mb" | "Gb" | "Tb") => {
+                Err(invalid!("{unit} may be bits or bytes; write {} for bytes", unit.to_uppercase()))
+            }
+            (_, Some(bytes)) => Ok(Self::Bytes(amount * whole(bytes))),
+            _ if lower.ends_with("ps") || lower.ends_with("/s") => {
+                Err(invalid!("{} is a rate; give what can be sent in the whole period", quoted(unit)))
+            }
+            _ => Err(invalid!("{} is not a unit of size, such as files, MB or GiB", quoted(unit))),
+        }
+    }
+
+    pub(super) fn in_files(&self, file_size: &Self) -> Result<u64> {
+        match (self, file_size) {
+            (Self::Files(files), _) => whole_files(files, &whole(1)),
+            (Self::Bare(size), Self::Bare(file)) | (Self::Bytes(size), Self::Bytes(file)) => {
+                whole_files(size, file)
+            }
+            (Self::Bytes(_), _) => {
+                Err(invalid!("this size is in bytes, so a file's size must be too, such as --file-size 10MB"))
+            }
+            (Self::Bare(size), _) => Err(invalid!(
+                "the file size has a unit, so {0} needs one too, such as {0}MB or \"{0} files\"",
+                show(size)
+            )),
+        }
+    }
+}
+
+/// On the command line, the point is the decimal mark unless the number shows otherwise.
+fn typed(text: &str) -> Result<(String, &str)> {
+    let (number, unit) = split_unit(text.trim());
+    let unclear = |_| invalid!("{} is not a plain number such as 1234.5", quoted(number));
+    Ok((plain(number, false, || number.contains('.').then_some(Mark::Point)).map_err(unclear)?, unit))
+}
+
+impl FromStr for Size {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self> {
+        typed(text).and_then(|(number, unit)| Self::new(&number, unit))
+    }
+}
+
+/// In metres.
+#[derive(Clone, Copy, Debug)]
+pub struct Length(pub f64);
+
+impl Length {
+    pub(super) fn new(number: &str, unit: &str) -> Result<Self> {
+        let metres = match &*unit.to_lowercase() {
+            "" | "m" | "metre" | "metres" | "meter" | "meters" => 1.0,
+            "km" => 1000.0,
+            _ => return Err(invalid!("{} is not a unit of length; use m or km", quoted(unit))),
+        };
+        Ok(Self(metres * number.parse::<f64>().map_err(|_| invalid!("{} is not a number", quoted(number)))?))
+    }
+}
+
+impl FromStr for Length {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self> {
+        typed(text).and_then(|(number, unit)| Self::new(&number, unit))
+    }
+}

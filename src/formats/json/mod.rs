@@ -1,0 +1,152 @@
+//! JSON with exact numbers, no repeated keys, and errors that name the place.
+
+mod shared;
+mod values;
+mod writer;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+pub use shared::{Ids, Point, nested};
+pub use values::{Count, Entries, Exact, Lazy, Name, Number};
+pub use writer::{Seq, write};
+
+use super::input::{place, place_of};
+use crate::base::error::{Error, Result, invalid};
+use crate::base::limits;
+use crate::base::text::{quoted, suggestion};
+
+/// The version of every file format.
+pub const FORMAT: u64 = 1;
+
+pub fn check_format(format: u64) -> Result<()> {
+    if format != FORMAT {
+        return Err(invalid!("the format is {format}, and this version of workbench reads format {FORMAT}"));
+    }
+    Ok(())
+}
+
+/// A well-formed JSON object of a known format.
+pub struct Document<'a> {
+    text: &'a str,
+    keys: Entries<'a, &'a RawValue>,
+}
+
+impl<'a> Document<'a> {
+    pub fn new(text: &'a str) -> Result<Self> {
+        check_nesting(text)?;
+        let mut document = Self { text, keys: Entries(Vec::new()) };
+        document.keys = document.root()?;
+        if let Some((_, format)) = document.keys.0.iter().find(|(key, _)| **key == *"format") {
+            check_format(document.parse::<Count>(format.get(), &|| "format".into())?.0)?;
+        }
+        Ok(document)
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.keys.0.iter().any(|(name, _)| **name == *key)
+    }
+
+    pub fn root<T: Deserialize<'a>>(&self) -> Result<T> {
+        self.parse(self.text, &String::new)
+    }
+
+    /// Parses one object, and puts its place on any error of `accept`.
+    pub fn with<T: Deserialize<'a>, R>(
+        &self,
+        path: &dyn Fn() -> String,
+        lazy: &Lazy<'a, T>,
+        accept: impl FnOnce(T) -> Result<R>,
+    ) -> Result<R> {
+        let here = |error: Error| error.at(format!("{}, {}", place_of(self.text, lazy.text()), path()));
+        if !lazy.text().starts_with('{') {
+            return Err(here(invalid!("expected an object {{…}}, found {}", quoted(lazy.text()))));
+        }
+        accept(self.parse(lazy.text(), path)?).map_err(here)
+    }
+
+    /// The same for each object of a list. One at a time keeps a million users small in memory.
+    pub fn each<T: Deserialize<'a>>(
+        &self,
+        key: &str,
+        list: &[Lazy<'a, T>],
+        mut accept: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
+        list.iter()
+            .enumerate()
+            .try_for_each(|(at, lazy)| self.with(&|| format!("{key}[{at}]"), lazy, &mut accept))
+    }
+
+    fn parse<T: Deserialize<'a>>(&self, part: &'a str, path: &dyn Fn() -> String) -> Result<T> {
+        serde_json::from_str(part).map_err(|error| {
+            // Tracking the path is slow, so it is done only to explain an error.
+            let tracked =
+                serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(part));
+            let inner = tracked
+                .err()
+                .map(|it| it.path().to_string())
+                .filter(|it| it != "." && it != "?")
+                .unwrap_or_default();
+            let path = [path(), inner].join(".");
+            let before: usize =
+                part.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+            let offset =
+                part.as_ptr().addr() - self.text.as_ptr().addr() + before + error.column().saturating_sub(1);
+            let cause = in_plain_words(&cause(&error));
+            let syntax = if error.is_data() { "" } else { "not valid JSON: " };
+            invalid!(
+                "{}: {syntax}{cause}",
+                format!("{}, {}", place(self.text, offset), path.trim_matches(['.', '?']))
+                    .trim_end_matches([',', ' '])
+            )
+        })
+    }
+}
+
+/// The message without serde's position, which counts from the start of the part.
+fn cause(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause).to_owned()
+}
+
+/// serde's message without its Rust terms, and with the near miss of an unknown key.
+pub fn in_plain_words(message: &str) -> String {
+    if let Some((key, known)) =
+        message.strip_prefix("unknown field `").and_then(|rest| rest.rsplit_once("`, expected "))
+    {
+        let known: Vec<&str> = known.split('`').skip(1).step_by(2).collect();
+        let hint = Some(suggestion(key, known.iter().copied())).filter(|hint| !hint.is_empty());
+        return format!(
+            "unknown key {}{}",
+            quoted(key),
+            hint.unwrap_or_else(|| format!("; the keys here are {}", known.join(", ")))
+        );
+    }
+    let terms = [
+        ("missing field", "missing key"),
+        ("duplicate field", "repeated key"),
+        ("invalid type:", "wrong type:"),
+        ("expected a sequence", "expected a list"),
+        ("expected f64", "expected a number"),
+        ("expected u64", "expected a whole number of 0 or more"),
+        ("EOF", "the text ends"),
+    ];
+    terms.iter().fold(message.to_owned(), |message, (term, plain)| message.replace(term, plain))
+}
+
+fn check_nesting(text: &str) -> Result<()> {
+    let (mut depth, mut in_string, mut escaped) = (0_u64, false, false);
+    for (offset, byte) in text.bytes().enumerate() {
+        match byte {
+            _ if escaped => escaped = false,
+            b'\\' => escaped = in_string,
+            b'"' => in_string = !in_string,
+            b'[' | b'{' if !in_string => {
+                depth += 1;
+                limits::NESTING.check(depth).map_err(|error| error.at(place(text, offset)))?;
+            }
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,85 @@
+//! What the targets in `fuzz/` run. No input may panic, and what is read must survive a round trip.
+
+use clap::{Parser, ValueEnum};
+
+use crate::formats::benchmark::{Layout, Options};
+use crate::formats::{Input, Problem, caching_json, facility_json, facility_solution, import, solution};
+use crate::study::sweep;
+use crate::{caching, facility};
+
+fn input(bytes: &[u8]) -> Option<Input> {
+    Input::from_reader("fuzz", bytes).ok()
+}
+
+fn problem(bytes: &[u8], options: Options) -> Option<Problem> {
+    Problem::parse(&input(bytes)?, options).ok()
+}
+
+fn written(problem: &Problem) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    match problem {
+        Problem::Caching(instance) => caching_json::write(&mut bytes, instance),
+        Problem::Facility(instance) => facility_json::write(&mut bytes, instance),
+    }
+    .expect("writing to memory");
+    bytes
+}
+
+fn round_trip(first: &Problem) {
+    let bytes = written(first);
+    let second = Problem::parse(&input(&bytes).expect("our text"), Options::default()).expect("our JSON");
+    assert_eq!(String::from_utf8(written(&second)), String::from_utf8(bytes));
+}
+
+pub fn instance(bytes: &[u8]) {
+    problem(bytes, Options::default()).iter().for_each(round_trip);
+}
+
+pub fn benchmark(bytes: &[u8]) {
+    for (&layout, capacity) in Layout::value_variants().iter().flat_map(|it| [(it, None), (it, Some(9))]) {
+        problem(bytes, Options { layout: Some(layout), capacity }).iter().for_each(round_trip);
+    }
+}
+
+pub fn solution(bytes: &[u8]) -> Option<()> {
+    let input = input(bytes)?;
+    for fixture in [&include_bytes!("../fixtures/fig2.json")[..], include_bytes!("../fixtures/depots.json")] {
+        match problem(fixture, Options::default())? {
+            Problem::Caching(instance) => {
+                let Ok(stated) = solution::read(&input, &instance) else { continue };
+                // The optimum of Fig. 2 is 2.
+                assert!(stated.certificate.is_none_or(|it| it.lower_bound(&instance) <= 2));
+                assert!(caching::check(&instance, stated.solution).ok().is_none_or(|it| it.mbs_load() >= 2));
+            }
+            Problem::Facility(instance) => {
+                drop(facility_solution::read(&input, &instance).map(|it| facility::check(&instance, it)))
+            }
+        }
+    }
+    Some(())
+}
+
+/// The stations, the users and the requests, separated by form feeds.
+pub fn tables(bytes: &[u8]) -> Option<()> {
+    #[derive(Parser)]
+    struct Arguments {
+        #[command(flatten)]
+        options: import::Options,
+    }
+    let mut parts = bytes.split(|&byte| byte == 0x0c).map(input);
+    let (stations, users, requests) = (parts.next()??, parts.next()??, parts.next().flatten());
+    for flags in ["", "--file-size 1MB --range 80", "--user-column 1 --file-column 2 --storage 1"] {
+        let options =
+            Arguments::parse_from(format!("import --stations s --users u {flags}").split_whitespace())
+                .options;
+        if let Ok((instance, _)) = import::import(&options, &stations, &users, requests.as_ref()) {
+            round_trip(&Problem::Caching(instance));
+        }
+    }
+    Some(())
+}
+
+pub fn study(bytes: &[u8]) -> Option<()> {
+    let input = input(bytes).filter(|it| !it.text.contains("instances") && !it.text.contains("external"))?;
+    sweep::plan(&input, "".as_ref(), &sweep::Overrides::default()).ok().map(drop)
+}

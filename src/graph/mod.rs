@@ -1,0 +1,19 @@
+//! Flows, shortest paths and components. Nothing here knows either problem.
+
+mod components;
+mod flow;
+mod min_cost;
+mod paths;
+
+pub use components::Components;
+pub use flow::{Arc, Network};
+pub use min_cost::{MinCostFlow, Unsolved};
+pub use paths::{Graph, Search};
+
+crate::base::ids::id_type!(Node);
+
+/// A cost or a length in an instance's ticks. Instances keep their sums below 10³³.
+pub type Cost = i128;
+
+#[cfg(test)]
+mod tests;

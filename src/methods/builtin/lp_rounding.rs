@@ -1,0 +1,45 @@
+//! Randomised rounding of the relaxation of (3) to (8).
+//!
+//! Each station lays its x_ni end to end and takes the files at U, U + 1, U + 2, … for one uniform U.
+//! So it caches i with probability x_ni and never overfills. Free slots get the files most asked for.
+
+use rand::Rng;
+
+use super::{Builtin, Job};
+use crate::base::error::{Error, Result};
+use crate::base::ids::Id;
+use crate::base::settings::random;
+use crate::caching::model::{self, Purpose};
+use crate::caching::{FileId, Placement, Reach};
+use crate::methods::Solved;
+use crate::milp;
+
+pub static METHODS: &[Builtin] =
+    &[Builtin::new("lp-rounding", "randomised rounding of the LP relaxation; routed optimally", run)];
+
+/// Apart from the streams that draw a scenario from the same seed.
+const STREAM: u64 = 101;
+
+fn run(job: &Job<'_>) -> Result<Solved> {
+    let (relaxed, variables) = model::build(job.instance, Purpose::Relax)?;
+    let outcome = milp::solve(relaxed, job.settings)?;
+    let values = outcome
+        .values
+        .filter(|_| outcome.finished)
+        .ok_or(Error::Method("stopped before the relaxation was solved".into()))?;
+    let (reach, mut random, mut placement) =
+        (Reach::new(job.instance), random(job.settings.seed, STREAM), Placement::default());
+    for station in job.instance.stations() {
+        let own =
+            variables.cached.range((station, FileId::new(0))..).take_while(|(pair, _)| pair.0 == station);
+        let mut ahead: f64 = random.random();
+        let drawn = own.filter(|&(_, &x)| {
+            ahead -= values.real(x);
+            let hit = ahead < 0.0;
+            ahead += f64::from(hit);
+            hit
+        });
+        placement.fill(job.instance, station, drawn.map(|(pair, _)| pair.1).chain(reach.most_asked(station)));
+    }
+    job.routed_optimally(placement)
+}

@@ -1,0 +1,78 @@
+//! What a method promises against the optimum.
+
+use std::fmt;
+
+use crate::base::error::{Result, invalid};
+use crate::base::exact::{Rational, fraction, show_briefly, whole};
+
+/// What a ratio is taken of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Measure {
+    /// The method's MBS load over the optimum's
+    #[default]
+    Load,
+    /// The requests that the optimum serves over those that the method serves
+    Served,
+}
+
+/// An approximation ratio.
+///
+/// ```
+/// use workbench::Guarantee;
+///
+/// assert_eq!(Guarantee::load_at_most(3, 2)?.to_string(), "load ≤ 1.5 × the optimum");
+/// assert_eq!(Guarantee::serves_at_least(1, 2)?.to_string(), "serves ≥ 0.5 × what the optimum serves");
+/// # Ok::<(), workbench::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Guarantee {
+    pub(crate) measure: Measure,
+    /// At least 1, for either measure.
+    pub(crate) ratio: Rational,
+}
+
+impl Guarantee {
+    /// The MBS load is at most `numerator / denominator` times the optimum.
+    pub fn load_at_most(numerator: u64, denominator: u64) -> Result<Self> {
+        Self::of_fraction(Measure::Load, numerator, denominator)
+    }
+
+    /// The small stations serve at least `numerator / denominator` of what they serve in the optimum.
+    pub fn serves_at_least(numerator: u64, denominator: u64) -> Result<Self> {
+        Self::of_fraction(Measure::Served, denominator, numerator)
+    }
+
+    fn of_fraction(measure: Measure, larger: u64, smaller: u64) -> Result<Self> {
+        if smaller == 0 || larger < smaller {
+            return Err(invalid!(
+                "a guarantee needs a ratio of at least 1 on the load, or a share in (0, 1] of the requests served"
+            ));
+        }
+        Ok(Self { measure, ratio: fraction(larger, smaller) })
+    }
+
+    /// On the requests served, a share of 0.5 and a ratio of 2 say the same.
+    pub(crate) fn new(measure: Measure, ratio: Rational) -> Result<Self> {
+        match measure {
+            _ if ratio >= whole(1) => Ok(Self { measure, ratio }),
+            Measure::Served if ratio > whole(0) => Ok(Self { measure, ratio: ratio.recip() }),
+            _ => Err(invalid!("no method can have the ratio {} on this measure", show_briefly(&ratio))),
+        }
+    }
+
+    pub(crate) fn half_served() -> Self {
+        Self { measure: Measure::Served, ratio: whole(2) }
+    }
+}
+
+impl fmt::Display for Guarantee {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.measure {
+            Measure::Load => write!(f, "load ≤ {} × the optimum", show_briefly(&self.ratio)),
+            Measure::Served => {
+                write!(f, "serves ≥ {} × what the optimum serves", show_briefly(&self.ratio.recip()))
+            }
+        }
+    }
+}

@@ -1,0 +1,122 @@
+use std::cmp::Reverse;
+
+use super::*;
+use crate::base::status::{Proof, Status};
+use crate::caching::{Placement, check, enumerate};
+use crate::testing::{caching_json, fixture, small_instances, solvers};
+
+fn load(instance: &Instance, method: &str) -> u64 {
+    solve(instance, method, &Settings::default()).unwrap().checked().mbs_load()
+}
+
+#[test]
+fn fig_2_gives_the_papers_loads() {
+    assert_eq!(["optimal", "milp", "blind-optimal"].map(|method| load(&fixture("fig2"), method)), [2, 2, 6]);
+    // Both stations cache i2. The nearest takes 5 of its 10 requests; a flow serves all 10.
+    assert_eq!(["greedy", "greedy-flow", "popular"].map(|method| load(&fixture("fig2"), method)), [8, 3, 3]);
+    // n1 takes i2 and n2 then takes i1; `station-greedy` sees the 5 requests for i2 that are left.
+    assert_eq!(
+        ["iterative", "iterative-flow", "station-greedy"].map(|method| load(&fixture("fig2"), method)),
+        [6, 6, 3]
+    );
+}
+
+#[test]
+fn optimal_equals_brute_force_and_no_method_beats_it() {
+    for (instance, settings) in small_instances(400).zip(solvers().iter().cycle()) {
+        let optimum = enumerate::optimum(&instance).unwrap();
+        let solved = solve(&instance, "optimal", settings).unwrap();
+        assert_eq!(
+            (solved.checked().mbs_load(), solved.lower_bound()),
+            (optimum, Some(optimum)),
+            "{instance:?}"
+        );
+        for entry in Entry::built_in().filter(|entry| entry.name() != "milp") {
+            let Ok(solved) = entry.solve(&instance, &Parameters::default(), settings).unwrap() else {
+                continue;
+            };
+            let load = solved.checked().mbs_load();
+            assert!(
+                solved.lower_bound().unwrap_or(0) <= optimum && optimum <= load,
+                "{} {instance:?}",
+                entry.name()
+            );
+            if let Some(Ok(_)) = entry.guarantee(&instance) {
+                let total = instance.total_requests();
+                assert!(2 * (total - load) >= total - optimum, "{} {instance:?}", entry.name());
+            }
+        }
+    }
+}
+
+#[test]
+fn a_proof_says_what_it_rests_on() {
+    let proof = |name| {
+        solve(&fixture(name), "optimal", &Settings::default()).map(|it| (it.status(), it.proof())).unwrap()
+    };
+    assert_eq!(proof("fig3"), (Status::Optimal, Some(Proof::Certificate)));
+    assert_eq!(proof("odd-cycle"), (Status::Optimal, Some(Proof::BranchAndBound)));
+}
+
+/// Iterative exactly as the paper words it.
+fn iterative_slowly(instance: &Instance) -> u64 {
+    let mut placement = Placement::default();
+    let covered = |placement: &Placement| -> u64 {
+        instance
+            .entries()
+            .filter(|&(k, i, _)| instance.in_range(k).iter().any(|&n| placement.holds(n, i)))
+            .map(|it| it.2)
+            .sum()
+    };
+    loop {
+        let roomy =
+            instance.stations().filter(|&n| (placement.files(n).count() as u64) < instance.storage(n));
+        let options = roomy
+            .flat_map(|n| instance.files().map(move |i| (n, i)))
+            .filter(|&(n, i)| !placement.holds(n, i));
+        match options.min_by_key(|&pair| Reverse(covered(&placement.pairs().chain([pair]).collect()))) {
+            Some((station, file)) => placement.insert(station, file),
+            None => {
+                return check(instance, Solution::routed_to_nearest(instance, placement)).unwrap().mbs_load();
+            }
+        };
+    }
+}
+
+#[test]
+fn the_lazy_iterative_equals_the_plain_one() {
+    small_instances(500).for_each(|instance| {
+        assert_eq!(load(&instance, "iterative"), iterative_slowly(&instance), "{instance:?}")
+    });
+}
+
+#[test]
+fn lp_rounding_and_random_follow_the_seed() {
+    let instance = caching_json(
+        r#"{"files": 3, "stations": [{"id": "n", "storage": 1, "bandwidth": 9}],
+            "users": [{"id": "k", "in_range": ["n"], "requests": {"1": 1, "2": 4, "3": 2}}]}"#,
+    );
+    let loads = |method| -> std::collections::BTreeSet<u64> {
+        (0..20)
+            .map(|seed| {
+                solve(&instance, method, &Settings::default().with_seed(seed)).unwrap().checked().mbs_load()
+            })
+            .collect()
+    };
+    assert_eq!((loads("random"), loads("lp-rounding")), ([3, 5, 6].into(), [3].into()));
+}
+
+#[test]
+fn names_are_checked() {
+    assert!(Methods::named(["gredy"]).unwrap_err().to_string().contains("did you mean \"greedy\""));
+    let own =
+        |name: &str| Entry::External(External { name: name.into(), command: String::new(), folder: None });
+    assert!(
+        Methods::select(["greedy"], &[own("greedy")]).is_err()
+            && Methods::select(["a"], &[own("a"), own("a")]).is_err()
+    );
+    assert_eq!(
+        Methods::select(["a", "greedy", "a"], &[own("b"), own("a")]).unwrap().names().collect::<Vec<_>>(),
+        ["a", "greedy", "b"]
+    );
+}

@@ -1,0 +1,66 @@
+//! One comparison as a page: the loads, the claims, the maps and the use of bandwidth.
+
+use maud::html;
+
+use super::chart::{Chart, Line, Point};
+use super::comparison::{claims, facility_overview, overview};
+use super::map::map;
+use super::page::{blocks, page};
+use super::{Block, Table};
+use crate::caching::Instance;
+use crate::compare::{Comparison, facility};
+use crate::study::sweep::Score;
+
+/// The table of traffic lists no more stations than this.
+const LISTED: usize = 200;
+
+pub fn caching(instance: &Instance, comparison: &Comparison) -> String {
+    let solved: Vec<_> =
+        comparison.methods().iter().filter_map(|row| Some((row.method(), row.checked()?))).collect();
+    let maps: Vec<_> = solved
+        .iter()
+        .filter_map(|(method, checked)| {
+            map(instance, checked, &format!("{method}: MBS load {}", checked.mbs_load()))
+        })
+        .collect();
+    let lines = solved.iter().map(|&(method, checked)| {
+        let shares = Score::new(instance, checked).use_distribution().into_iter().enumerate();
+        Line {
+            name: method.into(),
+            points: shares
+                .map(|(step, share)| Point { x: step as f64, y: 100.0 * share, bar: None })
+                .collect(),
+            is_reference: false,
+        }
+    });
+    let chart = Chart::of_bandwidth_use("Use of bandwidth".into(), lines.collect());
+    let mut traffic = Table::new(["Station", "Bandwidth"].into_iter().chain(solved.iter().map(|it| it.0)));
+    for station in instance.stations().take(LISTED) {
+        let counts =
+            [instance.bandwidth(station)].into_iter().chain(solved.iter().map(|it| it.1.traffic(station)));
+        traffic.push(
+            [instance.station_name(station).into()].into_iter().chain(counts.map(|count| count.to_string())),
+        );
+    }
+    let body = html! {
+        (blocks(&overview(comparison)))
+        h2 { "Claims" }
+        (claims(comparison.claims()).html())
+        @if !maps.is_empty() {
+            h2 { "Who serves whom" }
+            p { "Triangles are stations, circles their ranges. A line joins a user to each station that serves it." }
+            div.figures { @for map in &maps { figure { (map) } } }
+        }
+        h2 { "Use of bandwidth" }
+        figure { (chart.svg()) }
+        p { "Requests served by each station" @if instance.stations().len() > LISTED { ", for the first " (LISTED) } ":" }
+        (traffic.html())
+    };
+    page(instance.name(), &body)
+}
+
+pub fn facility(comparison: &facility::Comparison) -> String {
+    let all: Vec<Block> =
+        facility_overview(comparison).into_iter().chain([Block::Table(claims(&comparison.claims))]).collect();
+    page(&comparison.instance.name, &blocks(&all))
+}

@@ -1,0 +1,144 @@
+//! One table, written for a terminal, a spreadsheet, LaTeX or a page.
+
+use std::io::{self, Write};
+
+use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, TableComponent, presets};
+use maud::{Markup, html};
+
+use crate::base::text::printable;
+
+/// The last column wraps to keep a table this wide.
+const WIDTH: u16 = 118;
+
+pub struct Table {
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn new<S: ToString>(header: impl IntoIterator<Item = S>) -> Self {
+        Self { header: header.into_iter().map(|name| name.to_string()).collect(), rows: Vec::new() }
+    }
+
+    /// A short row is filled with empty cells.
+    pub fn push(&mut self, row: impl IntoIterator<Item = String>) {
+        let cells =
+            row.into_iter().map(|cell| printable(&cell).into()).chain(std::iter::repeat(String::new()));
+        self.rows.push(cells.take(self.header.len()).collect());
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.header.len()).rev() {
+            if self.rows.iter().all(|row| row[column].is_empty()) {
+                self.rows.iter_mut().chain([&mut self.header]).for_each(|row| _ = row.remove(column));
+            }
+        }
+        self
+    }
+
+    fn is_numeric(&self, column: usize) -> bool {
+        let is_figure = |cell: &str| cell.replace(" to ", "").chars().all(|c| !c.is_alphabetic());
+        self.rows.iter().all(|row| is_figure(&row[column]))
+    }
+
+    pub fn text(&self) -> String {
+        let mut table = comfy_table::Table::new();
+        table.load_preset(presets::NOTHING).set_style(TableComponent::HeaderLines, '─');
+        table.set_header(self.header.iter().map(|name| printable(name))).add_rows(&self.rows);
+        let last = self.header.len().saturating_sub(1);
+        let before: u16 = table.column_max_content_widths()[..last]
+            .iter()
+            .fold(0, |sum, width| sum.saturating_add(*width).saturating_add(2));
+        table
+            .set_content_arrangement(ContentArrangement::Dynamic)
+            .set_width(WIDTH.max(before.saturating_add(40)));
+        for (at, column) in table.column_iter_mut().enumerate() {
+            column.set_padding((0, if at == last { 0 } else { 2 }));
+            column.set_cell_alignment(if self.is_numeric(at) {
+                CellAlignment::Right
+            } else {
+                CellAlignment::Left
+            });
+            if at < last {
+                column.set_constraint(ColumnConstraint::ContentWidth);
+            }
+        }
+        table.trim_fmt()
+    }
+
+    /// A cell that a spreadsheet would run as a formula gets an apostrophe in front.
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let guarded = |cell: &String| {
+            let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@'])
+                && !cell.parse::<f64>().is_ok_and(f64::is_finite);
+            format!("{}{}", if is_formula { "'" } else { "" }, printable(cell))
+        };
+        // Through memory, because the CSV writer would hide the kind of an error such as a closed pipe.
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        [&self.header]
+            .into_iter()
+            .chain(&self.rows)
+            .try_for_each(|row| writer.write_record(row.iter().map(guarded)))?;
+        out.write_all(&writer.into_inner().map_err(csv::IntoInnerError::into_error)?)
+    }
+
+    /// A `tabular` that needs no package.
+    pub fn latex(&self) -> String {
+        // The empty group keeps a leading [ or * from joining the \\ before it.
+        let line = |row: &Vec<String>| {
+            format!("{{}}{} \\\\\n", row.iter().map(|cell| latex_text(cell)).collect::<Vec<_>>().join(" & "))
+        };
+        let columns: String =
+            (0..self.header.len()).map(|column| if self.is_numeric(column) { 'r' } else { 'l' }).collect();
+        let body: String = self.rows.iter().map(line).collect();
+        format!(
+            "\\begin{{tabular}}{{{columns}}}\n\\hline\n{}\\hline\n{body}\\hline\n\\end{{tabular}}\n",
+            line(&self.header)
+        )
+    }
+
+    pub fn html(&self) -> Markup {
+        let numeric: Vec<bool> = (0..self.header.len()).map(|column| self.is_numeric(column)).collect();
+        html! {
+            div.scroll { table {
+                thead { tr { @for (name, &number) in self.header.iter().zip(&numeric) { th.number[number] { (printable(name)) } } } }
+                tbody { @for row in &self.rows { tr { @for (cell, &number) in row.iter().zip(&numeric) { td.number[number] { (cell) } } } } }
+            } }
+        }
+    }
+}
+
+fn latex_text(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' | '>' | '|' => format!("${c}$"),
+        '±' => "$\\pm$".into(),
+        '–' => "--".into(),
+        _ => c.into(),
+    };
+    printable(text).chars().map(escaped).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn users_text_stays_text_in_every_form() {
+        let mut table = Table::new(["id", "load"]);
+        table.push(["=cmd|'x'!A1".into(), "-2.5".into()]);
+        table.push(["<b>\\input{a_b}\u{1b}[2J".into(), "1".into()]);
+        let mut csv = Vec::new();
+        table.write_csv(&mut csv).unwrap();
+        assert!(String::from_utf8(csv).unwrap().contains("\n'=cmd|'x'!A1,-2.5\n"));
+        assert!(table.latex().contains("$<$b$>$\\textbackslash{}input\\{a\\_b\\}"));
+        assert!(table.html().0.contains("&lt;b&gt;") && !table.text().contains('\u{1b}'));
+    }
+}

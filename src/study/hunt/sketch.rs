@@ -1,0 +1,168 @@
+//! A tiny instance in a form that is easy to draw, change and shrink.
+
+use rand::Rng;
+
+use crate::base::error::Result;
+use crate::base::ids::Id;
+use crate::base::settings::Random;
+use crate::caching::{FileId, Instance, StationId};
+
+/// The most of each thing. Enumeration stays fast within these ranges.
+#[derive(Clone, Copy, Debug, clap::Args)]
+#[command(next_help_heading = "Size of the instances")]
+pub struct Bounds {
+    /// The most stations
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..=5))]
+    pub stations: u64,
+    /// The most files
+    #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u64).range(1..=5))]
+    pub files: u64,
+    /// The most users
+    #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u64).range(1..=20))]
+    pub users: u64,
+    /// The most requests of one user for one file
+    #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u64).range(1..=1000))]
+    pub requests: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct User {
+    in_range: Vec<usize>,
+    /// For each file.
+    requests: Vec<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sketch {
+    files: usize,
+    /// Storage and bandwidth.
+    stations: Vec<[u64; 2]>,
+    users: Vec<User>,
+}
+
+fn below(count: usize, random: &mut Random) -> usize {
+    random.random_range(0..count as u32) as usize
+}
+
+impl Sketch {
+    /// Half of all sketches have equal bandwidths, which most of Table II needs.
+    pub fn random(bounds: Bounds, random: &mut Random) -> Self {
+        let [files, stations, users, top] = [bounds.files, bounds.stations, bounds.users, bounds.requests]
+            .map(|most| random.random_range(1..=most));
+        let common = random.random::<bool>().then(|| random.random_range(1..=2 * top));
+        let station = |_| {
+            [
+                random.random_range(1..=files.saturating_sub(1).max(1)),
+                common.unwrap_or_else(|| random.random_range(1..=2 * top)),
+            ]
+        };
+        let mut sketch =
+            Self { files: files as usize, stations: (0..stations).map(station).collect(), users: Vec::new() };
+        sketch.users = (0..users).map(|_| sketch.random_user(top, random)).collect();
+        sketch
+    }
+
+    fn random_user(&self, top: u64, random: &mut Random) -> User {
+        let mut in_range = Vec::new();
+        for station in 0..self.stations.len() {
+            if random.random_bool(0.6) {
+                in_range.insert(below(in_range.len() + 1, random), station);
+            }
+        }
+        User {
+            in_range,
+            requests: (0..self.files)
+                .map(|_| if random.random_bool(0.4) { 0 } else { random.random_range(1..=top) })
+                .collect(),
+        }
+    }
+
+    /// A copy with one small change.
+    pub fn mutated(&self, bounds: Bounds, random: &mut Random) -> Self {
+        let mut next = self.clone();
+        let (n, k, i) =
+            (below(self.stations.len(), random), below(self.users.len(), random), below(self.files, random));
+        let nudged = |value: u64, most: u64, random: &mut Random| match random.random_range(0..3) {
+            0 => value.saturating_sub(1),
+            1 => most.min(value + 1),
+            _ => random.random_range(0..=most),
+        };
+        let widest = bounds.requests * bounds.users;
+        match random.random_range(0..10) {
+            0 => next.stations[n][0] = nudged(self.stations[n][0], self.files as u64, random),
+            1 => next.stations[n][1] = nudged(self.stations[n][1], widest, random),
+            2 => {
+                let common = nudged(self.stations[n][1], widest, random);
+                next.stations.iter_mut().for_each(|station| station[1] = common);
+            }
+            3 | 4 => {
+                let in_range = &mut next.users[k].in_range;
+                in_range.retain(|&station| station != n);
+                if random.random_bool(0.6) {
+                    in_range.insert(below(in_range.len() + 1, random), n);
+                }
+            }
+            5 if (self.users.len() as u64) < bounds.users => {
+                next.users.push(self.random_user(bounds.requests, random))
+            }
+            _ => next.users[k].requests[i] = nudged(self.users[k].requests[i], bounds.requests, random),
+        }
+        next
+    }
+
+    /// Every sketch with one thing removed or one number lowered, the boldest first.
+    pub fn smaller(&self) -> Vec<Self> {
+        let mut all = Vec::new();
+        let mut edit = |change: &dyn Fn(&mut Self)| {
+            let mut copy = self.clone();
+            change(&mut copy);
+            if copy != *self && copy.files > 0 && !all.contains(&copy) {
+                all.push(copy);
+            }
+        };
+        (0..self.users.len()).for_each(|k| edit(&|it| _ = it.users.remove(k)));
+        (0..self.stations.len()).for_each(|n| edit(&|it| it.remove_station(n)));
+        (0..self.files).for_each(|i| edit(&|it| it.remove_file(i)));
+        for (k, user) in self.users.iter().enumerate() {
+            (0..user.in_range.len()).for_each(|at| edit(&|it| _ = it.users[k].in_range.remove(at)));
+        }
+        let numbers = self.clone().numbers().count();
+        for lower in [|_| 0, |value| value / 2, |value: u64| value.saturating_sub(1)] {
+            edit(&|it| it.stations.iter_mut().for_each(|station| station[1] = lower(station[1])));
+            (0..numbers).for_each(|at| {
+                edit(&|it| it.numbers().skip(at).take(1).for_each(|value| *value = lower(*value)))
+            });
+        }
+        all
+    }
+
+    fn numbers(&mut self) -> impl Iterator<Item = &mut u64> {
+        self.users.iter_mut().flat_map(|user| &mut user.requests).chain(self.stations.iter_mut().flatten())
+    }
+
+    fn remove_station(&mut self, n: usize) {
+        self.stations.remove(n);
+        for user in &mut self.users {
+            user.in_range =
+                user.in_range.iter().filter(|&&it| it != n).map(|&it| it - usize::from(it > n)).collect();
+        }
+    }
+
+    fn remove_file(&mut self, i: usize) {
+        self.files -= 1;
+        self.users.iter_mut().for_each(|user| _ = user.requests.remove(i));
+    }
+
+    pub fn instance(&self) -> Result<Instance> {
+        let mut builder = Instance::builder("witness", (1..=self.files).map(|i| format!("i{i}")))?;
+        for (n, &[storage, bandwidth]) in (1..).zip(&self.stations) {
+            builder.station(&format!("n{n}"), storage, bandwidth)?;
+        }
+        for (k, user) in (1..).zip(&self.users) {
+            let in_range: Vec<StationId> = user.in_range.iter().map(|&n| StationId::new(n)).collect();
+            let requests = user.requests.iter().enumerate().map(|(i, &count)| (FileId::new(i), count));
+            builder.add_user(&format!("k{k}"), None, &in_range, requests.collect())?;
+        }
+        Ok(builder.build())
+    }
+}

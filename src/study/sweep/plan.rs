@@ -1,0 +1,169 @@
+//! A study with nothing left open: every point, method and seed, and the key of each run.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::base::error::{Result, invalid};
+use crate::base::settings::Solver;
+use crate::caching::Instance;
+use crate::formats::{caching_json, read_instance};
+use crate::methods::{Entry, External, Parameters};
+use crate::reduction::Mapping;
+use crate::study::Scenario;
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Plan {
+    pub format: u64,
+    pub name: String,
+    pub conditions: Conditions,
+    pub seeds: Vec<u64>,
+    pub programs: Vec<Program>,
+    pub experiments: Vec<Experiment>,
+}
+
+/// What every run depends on besides its instance, method and seed. Stored runs are found by a hash
+/// of this, so a field added later must be left out of the JSON while it has its default.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Conditions {
+    pub version: String,
+    pub solver: Solver,
+    pub time_limit: f64,
+    pub c: String,
+    pub mapping: Mapping,
+    pub gap: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Program {
+    pub external: External,
+    /// Of the command and the scripts that it names.
+    pub hash: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Plot {
+    #[default]
+    Load,
+    BandwidthUse,
+    RatioBound,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Experiment {
+    pub name: String,
+    pub title: String,
+    pub plot: Plot,
+    pub methods: Vec<String>,
+    /// What varies. The first is the x axis.
+    pub parameters: Vec<String>,
+    pub points: Vec<Point>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    /// One for each parameter.
+    pub values: Vec<String>,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Source {
+    Scenario(Scenario),
+    File { path: PathBuf, hash: String },
+}
+
+/// One instance with all the methods that it needs, so that they see the same one.
+pub struct Unit<'a> {
+    pub source: &'a Source,
+    pub seed: u64,
+    /// Each method with the key of its run.
+    pub runs: IndexMap<&'a str, String>,
+}
+
+pub fn hash(content: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> String {
+    let mut hasher = std::io::BufWriter::new(Sha256::new());
+    // A hasher takes any bytes, and all that is hashed here serialises.
+    let _ = content(&mut hasher).and_then(|()| hasher.flush());
+    format!("{:x}", hasher.into_parts().0.finalize())
+}
+
+pub fn hash_json(value: &impl Serialize) -> String {
+    hash(|out| Ok(serde_json::to_writer(out, value)?))
+}
+
+/// The SHA-256 of the instance as `generate` writes it.
+pub fn hash_instance(instance: &Instance) -> String {
+    hash(|out| caching_json::write(out, instance))
+}
+
+impl Source {
+    /// The instance and its hash.
+    pub fn load(&self, seed: u64) -> Result<(Instance, String)> {
+        let instance = match self {
+            Self::Scenario(scenario) => scenario.generate(seed)?,
+            Self::File { path, .. } => read_instance(path)?,
+        };
+        match (self, hash_instance(&instance)) {
+            (Self::File { path, hash }, now) if now != *hash => {
+                Err(invalid!("{}: it changed while the study ran; run the sweep again", path.display()))
+            }
+            (_, hash) => Ok((instance, hash)),
+        }
+    }
+
+    /// What decides the instance. Moving a file changes nothing.
+    fn identity(&self) -> String {
+        match self {
+            Self::Scenario(scenario) => hash_json(scenario),
+            Self::File { hash, .. } => hash.clone(),
+        }
+    }
+}
+
+impl Plan {
+    /// A hash of all that the run's result depends on.
+    pub fn key(&self, source: &Source, seed: u64, method: &str) -> String {
+        let program = self.programs.iter().find(|it| it.external.name == method).map(|it| &it.hash);
+        hash_json(&(&self.conditions, source.identity(), seed, method, program))[..32].into()
+    }
+
+    /// Points that several experiments share come once.
+    pub fn units(&self) -> Vec<Unit<'_>> {
+        let mut units = IndexMap::new();
+        for experiment in self.experiments.iter().filter(|it| !it.methods.is_empty()) {
+            for Point { source, .. } in &experiment.points {
+                for &seed in &self.seeds {
+                    let unit = units.entry((source.identity(), seed)).or_insert_with(|| Unit {
+                        source,
+                        seed,
+                        runs: IndexMap::new(),
+                    });
+                    unit.runs.extend(
+                        experiment.methods.iter().map(|method| (&**method, self.key(source, seed, method))),
+                    );
+                }
+            }
+        }
+        units.into_values().collect()
+    }
+
+    pub fn entry(&self, method: &str) -> Result<Entry> {
+        Entry::named(
+            method,
+            &self.programs.iter().map(|it| Entry::External(it.external.clone())).collect::<Vec<_>>(),
+        )
+    }
+
+    pub fn parameters(&self) -> Result<Parameters> {
+        let Conditions { c, mapping, gap, .. } = &self.conditions;
+        Ok(Parameters { c: c.parse()?, mapping: *mapping, gap: *gap, start: None })
+    }
+}
