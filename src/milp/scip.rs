@@ -41,7 +41,7 @@ pub fn solve(model: Model, board: &Arc<Board>) -> Result<End> {
     scip.include_eventhdlr(
         "board",
         "posts progress and stops on request",
-        Box::new(Watcher(Arc::clone(board))),
+        Box::new(Watcher { board: Arc::clone(board), events: Events::of_this_version() }),
     );
     let solved = scip.solve();
     let end = match solved.status() {
@@ -69,23 +69,55 @@ fn post_best(scip: &impl ModelWithProblem, best: Option<Solution>, board: &Board
     }
 }
 
-struct Watcher(Arc<Board>);
+/// The events that we watch. russcip's constants are those of SCIP 9, and SCIP 10 renumbered them.
+struct Events {
+    presolve_round: EventMask,
+    best_solution: EventMask,
+    /// A node or an LP is solved.
+    progress: EventMask,
+}
+
+impl Events {
+    fn of_this_version() -> Self {
+        use EventMask as Old;
+        // SAFETY: the call takes no argument and returns a constant.
+        if unsafe { russcip::ffi::SCIPmajorVersion() } < 10 {
+            let progress = Old::NODE_SOLVED | Old::LP_EVENT;
+            return Self {
+                presolve_round: Old::PRESOLVE_ROUND,
+                best_solution: Old::BEST_SOL_FOUND,
+                progress,
+            };
+        }
+        // A mask cannot be made from its bits, so these are the old names of the new numbers in type_event.h.
+        Self {
+            presolve_round: Old::NODE_FOCUSED,
+            best_solution: Old::ROW_DELETED_SEPA,
+            progress: Old::NODE_INFEASIBLE | Old::NODE_BRANCHED | Old::NODE_DELETE | Old::SOL_FOUND,
+        }
+    }
+}
+
+struct Watcher {
+    board: Arc<Board>,
+    events: Events,
+}
 
 impl Eventhdlr for Watcher {
     fn get_type(&self) -> EventMask {
-        EventMask::BEST_SOL_FOUND | EventMask::PRESOLVE_ROUND | EventMask::LP_EVENT | EventMask::NODE_SOLVED
+        self.events.presolve_round | self.events.best_solution | self.events.progress
     }
 
     fn execute(&mut self, scip: russcip::Model<Solving>, _: SCIPEventhdlr, event: Event) {
         let kind = event.event_type();
-        if kind.matches(EventMask::BEST_SOL_FOUND) {
-            post_best(&scip, scip.best_sol(), &self.0);
+        if kind.matches(self.events.best_solution) {
+            post_best(&scip, scip.best_sol(), &self.board);
             return;
         }
-        if !kind.matches(EventMask::PRESOLVE_ROUND) {
-            self.0.post_bound(scip.best_bound());
+        if kind.matches(self.events.progress) {
+            self.board.post_bound(scip.best_bound());
         }
-        if self.0.settings.should_stop() {
+        if self.board.settings.should_stop() {
             // SAFETY: the pointer is that of the solve which called this handler, on this thread,
             // while presolving or solving; the call only sets a flag.
             unsafe { russcip::ffi::SCIPinterruptSolve(scip.scip_ptr()) };

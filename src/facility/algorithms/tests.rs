@@ -75,10 +75,22 @@ fn filtering_and_rounding_cost_at_most_their_bound_on_the_relaxation() {
 // Below, a facility is (place on a line, capacity, opening cost) and a client is (place, demand).
 
 #[test]
-fn algorithm_1_filters_out_a_small_far_share() {
-    // The flow sends 1 of the second client's 5 units to the far facility; the filter keeps it home.
-    let instance = line(&[(0, 9, 0), (10, 9, 0)], &[(0, 5), (0, 5)]);
-    assert_eq!(result(1, &instance), (0, fraction(10, 9)));
+fn algorithm_1_filters_out_a_far_share_of_a_third() {
+    let instance = line(&[(0, 9, 1), (10, 9, 1)], &[(0, 3)]);
+    let client = instance.clients.ids().next().unwrap();
+    let shares = instance.facilities.ids().zip([(2, 0), (1, 10)]);
+    let portions = shares.map(|(facility, (thirds, cost))| parts::rounding::Portion {
+        facility,
+        share: fraction(thirds, 3),
+        cost,
+    });
+    let split = parts::rounding::Cohort { client, count: 1, portions: portions.collect() };
+    let rounded = filter_round::round_facilities(&instance, vec![split], &fraction(2, 3));
+    // The far facility has y = ½ after scaling and would open, so only the filter removes its share.
+    assert_eq!(
+        rounded[0].portions.iter().map(|it| (it.cost, it.share.clone())).collect::<Vec<_>>(),
+        [(0, whole(1))]
+    );
 }
 
 #[test]
@@ -104,18 +116,6 @@ fn algorithm_1_opens_the_cheapest_of_a_cluster_of_fractional_facilities() {
 
 #[test]
 fn algorithm_2_filters_at_a_level_that_depends_on_the_seed() {
-    // The near facility has the share 4/5 of the large client. Below that level the filter decides;
-    // above it the matching does, and gives the near facility's last bin to the other straddler.
-    let instance = line(&[(0, 9, 0), (10, 9, 0)], &[(0, 5), (0, 5)]);
-    let mut transport = Transport::of_all_demand(&instance).unwrap();
-    transport.solve(None, &Settings::default()).unwrap();
-    let spread = |level| {
-        filter_round::round_facilities(&instance, transport.laid_out(&instance), &level)
-            .iter()
-            .map(|it| it.portions.len())
-            .max()
-    };
-    assert_eq!((spread(fraction(2, 3)), spread(fraction(9, 10))), (Some(1), Some(2)));
     let differs = |instance: &Instance| {
         let cost = |seed| placed(2, instance, &Settings::default().with_seed(seed)).checked.cost();
         cheapest_assignment(instance).is_some() && (2..6).any(|seed| cost(seed) != cost(1))

@@ -76,8 +76,20 @@ impl<'a> Table<'a> {
         options: &Options,
     ) -> Result<Option<Self>> {
         let choices = &options.columns;
-        let numbered: BTreeMap<Role, usize> =
+        let mut numbered: BTreeMap<Role, usize> =
             roles.iter().filter_map(|&role| Some((role, choices.numbered(role)?))).collect();
+        // The flags for positions serve two tables, and only one of them may lack a header.
+        let names_position = |cells: &[String]| {
+            [Role::Latitude, Role::X].iter().any(|&role| {
+                !choices.candidates(role, cells).is_empty()
+                    && cells.iter().all(|cell| cell.parse::<f64>().is_err())
+            })
+        };
+        if numbered.keys().all(|role| role.is_position())
+            && SEPARATORS.into_iter().flat_map(|it| first_rows(input, it)).any(|row| names_position(&row.0))
+        {
+            numbered.clear();
+        }
         let mark = options.decimal.map_or_else(OnceCell::new, |mark| Some(mark).into());
         let blank = Self {
             input,
@@ -90,7 +102,7 @@ impl<'a> Table<'a> {
             mark,
         };
         let mut best: Option<(usize, Self)> = None;
-        for separator in SEPARATORS {
+        for separator in SEPARATORS.into_iter().filter(|_| numbered.is_empty()) {
             for (titles, (cells, end)) in first_rows(input, separator).into_iter().enumerate() {
                 let has = |role: &Role| !choices.candidates(*role, &cells).is_empty();
                 let score = roles.iter().filter(|role| has(role)).count();
@@ -124,6 +136,12 @@ impl<'a> Table<'a> {
         let width = |separator| first_rows(input, separator).first().map_or(0, |row| row.0.len());
         let separator = [b'\t', b';', b',', b'|', b' '].into_iter().find(|&it| width(it) > 1).unwrap_or(b',');
         let complete = required.iter().any(|set| set.iter().all(|role| numbered.contains_key(role)));
+        if !complete && !numbered.is_empty() {
+            return Err(invalid!(
+                "{}: a column's number means that there is no header, so give each column by number",
+                input.name
+            ));
+        }
         Ok(complete.then(|| Self { separator, width: width(separator), columns: numbered, ..blank }))
     }
 
