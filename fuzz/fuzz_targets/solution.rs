@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = workbench::fuzz::solution(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    workbench::fuzz::solution(bytes);
+});

@@ -1,5 +1,6 @@
 //! What every layer uses and that knows neither problem.
 
+pub mod components;
 pub mod error;
 pub mod exact;
 pub mod geo;

@@ -21,8 +21,8 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::instance::{FileId, Instance, StationId, UserId};
+use crate::base::components::Components;
 use crate::base::ids::IdVec;
-use crate::graph::Components;
 
 /// Prices in units of 1/[`Self::ONE`].
 #[derive(Clone, Debug, PartialEq, Eq)]

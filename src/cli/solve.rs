@@ -172,7 +172,7 @@ impl Command {
     }
 }
 
-fn infeasible_start(input: &Input, violation: &dyn std::fmt::Display) -> crate::Error {
+fn infeasible_start(input: &Input, violation: &dyn std::fmt::Display) -> crate::base::error::Error {
     invalid!("{}: a start must be feasible, but {violation}", input.name)
 }
 

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::{ClientId, Costs, FacilityId, Instance, Parts, Roads, metric};
+use crate::base::components::Components;
 use crate::base::error::Result;
 use crate::base::ids::{Id, IdVec, Lists, ids};
 use crate::base::names::Names;
-use crate::graph::{Components, Cost, Graph, Node};
+use crate::graph::{Cost, Graph, Node};
 
 /// A connected instance, with the ids that its facilities and clients have in the whole.
 pub struct Component {

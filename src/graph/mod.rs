@@ -1,11 +1,9 @@
-//! Flows, shortest paths and components. Nothing here knows either problem.
+//! Flows and shortest paths. Nothing here knows either problem.
 
-mod components;
 mod flow;
 mod min_cost;
 mod paths;
 
-pub use components::Components;
 pub use flow::{Arc, Network};
 pub use min_cost::{MinCostFlow, Unsolved};
 pub use paths::{Graph, Search};

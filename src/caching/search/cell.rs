@@ -6,9 +6,10 @@
 
 use std::collections::HashMap;
 
+use crate::base::components::Components;
 use crate::base::ids::{Id, IdVec, Lists, id_type};
 use crate::caching::{FileId, Instance, StationId, UserId};
-use crate::graph::{Components, Network};
+use crate::graph::Network;
 
 id_type!(Site);
 id_type!(Group);

@@ -133,6 +133,17 @@ impl Sketch {
                 edit(&|it| it.numbers().skip(at).take(1).for_each(|value| *value = lower(*value)))
             });
         }
+        // A request and the bandwidth that serves it often stand or fall together.
+        for (k, user) in self.users.iter().enumerate() {
+            for (i, &n) in (0..self.files).flat_map(|i| user.in_range.iter().map(move |n| (i, n))) {
+                if user.requests[i] > 0 && self.stations[n][1] > 0 {
+                    edit(&|it| {
+                        (it.users[k].requests[i], it.stations[n][1]) =
+                            (user.requests[i] - 1, self.stations[n][1] - 1)
+                    });
+                }
+            }
+        }
         all
     }
 

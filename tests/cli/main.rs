@@ -1,0 +1,17 @@
+//! The program, run as a user would run it. One binary, so that the solvers are linked once.
+
+mod architecture;
+mod browser;
+mod compare;
+mod errors;
+mod export;
+mod external;
+mod facility;
+mod hunt;
+mod import;
+mod manual;
+mod models;
+mod slurm;
+mod solve;
+mod support;
+mod sweep;
