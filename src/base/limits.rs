@@ -55,7 +55,7 @@ limits! {
     SOLVER_NUMBER = 100_000_000, "units in one number of a model";
     OBJECTIVE = 100_000_000_000_000, "steps of cost in the dearest solution of a model";
     EXCHANGE_TABLE = 100_000_000, "entries in the tables of one exchange";
-    TREE_POINTS = 2_000, "points to embed in a tree";
+    TREE_POINTS = 2_000, "facilities and groups of clients to embed in a tree";
     TREE_STATES = 1_000_000, "states of the tree program";
     TREE_PAIRS = 10_000_000_000, "pairs of states for the tree program to merge";
     DRAWN = 500, "facilities and groups of clients to draw";

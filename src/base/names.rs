@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::marker::PhantomData;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Result, invalid};
 use super::ids::Id;
@@ -15,7 +16,8 @@ pub struct Names<I> {
     noun: &'static str,
     /// The first `numbered` names are "1", "2", … and take no memory.
     numbered: usize,
-    listed: IndexSet<Box<str>>,
+    /// By composed form, so that "é" is one id however it was typed; with the spelling, where that differs.
+    listed: IndexMap<Box<str>, Option<Box<str>>>,
     index: PhantomData<I>,
 }
 
@@ -25,7 +27,7 @@ impl<I: Id> Names<I> {
     }
 
     pub fn numbered(noun: &'static str, count: usize) -> Self {
-        Self { noun, numbered: count, listed: IndexSet::new(), index: PhantomData }
+        Self { noun, numbered: count, listed: IndexMap::new(), index: PhantomData }
     }
 
     pub fn is_numbered(&self) -> bool {
@@ -41,9 +43,14 @@ impl<I: Id> Names<I> {
         if name.is_empty() {
             return Err(invalid!("a {} id is empty", self.noun));
         }
-        if self.number(name).is_some() || !self.listed.insert(name.into()) {
-            return Err(invalid!("the {} id {} is repeated", self.noun, quoted(name)));
-        }
+        let key = composed(name);
+        let spelling = (key != name).then(|| name.into());
+        match self.listed.entry(key.into()) {
+            indexmap::map::Entry::Vacant(place) if number(name, self.numbered).is_none() => {
+                place.insert(spelling)
+            }
+            _ => return Err(invalid!("the {} id {} is repeated", self.noun, quoted(name))),
+        };
         Ok(I::new(self.len() - 1))
     }
 
@@ -52,15 +59,15 @@ impl<I: Id> Names<I> {
     }
 
     pub fn find(&self, name: &str) -> Option<I> {
-        let listed = || self.listed.get_index_of(name).map(|at| self.numbered + at);
-        self.number(name).or_else(listed).map(I::new)
+        let listed = || self.listed.get_index_of(&*composed(name)).map(|at| self.numbered + at);
+        number(name, self.numbered).or_else(listed).map(I::new)
     }
 
     /// Like [`Self::find`], with an error that suggests the near miss.
     pub fn resolve(&self, name: &str) -> Result<I> {
         self.find(name).ok_or_else(|| {
             let hint = match self.numbered {
-                0 => suggestion(name, self.listed.iter().map(|known| &**known)),
+                0 => suggestion(name, self.listed.keys().map(|known| &**known)),
                 last => format!("; the {}s are numbered 1 to {last}", self.noun),
             };
             invalid!("there is no {} {}{hint}", self.noun, quoted(name))
@@ -68,15 +75,34 @@ impl<I: Id> Names<I> {
     }
 
     pub fn name(&self, id: I) -> Cow<'_, str> {
-        match id.index().checked_sub(self.numbered) {
-            Some(at) => Cow::Borrowed(&self.listed[at]),
+        match id.index().checked_sub(self.numbered).and_then(|at| self.listed.get_index(at)) {
+            Some((key, spelling)) => Cow::Borrowed(spelling.as_ref().unwrap_or(key)),
             None => Cow::Owned((id.index() + 1).to_string()),
         }
     }
+}
 
-    fn number(&self, name: &str) -> Option<usize> {
-        let plain = self.numbered > 0 && !name.starts_with(['0', '+']);
-        let number: usize = plain.then(|| name.parse().ok())??;
-        (number <= self.numbered).then(|| number - 1)
+/// The index of a name among "1" to `count`.
+fn number(name: &str, count: usize) -> Option<usize> {
+    let plain = count > 0 && !name.starts_with(['0', '+']);
+    let number: usize = plain.then(|| name.parse().ok())??;
+    (number <= count).then(|| number - 1)
+}
+
+fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::caching::FileId;
+
+    #[test]
+    fn an_accent_is_one_id_however_it_is_typed_and_keeps_its_spelling() {
+        let mut names = Names::<FileId>::new("file");
+        let id = names.add("e\u{301}").unwrap();
+        assert_eq!((names.find("é"), &*names.name(id)), (Some(id), "e\u{301}"));
+        assert!(names.add("é").is_err());
     }
 }

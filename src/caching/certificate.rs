@@ -162,6 +162,21 @@ mod tests {
     }
 
     #[test]
+    fn a_cut_weighs_its_constant_and_each_station_by_its_price() {
+        let mut builder = Instance::builder("", ["a"]).unwrap();
+        builder.station("n", 1, 99).unwrap().user("k", &["n"], &[("a", 40)]).unwrap();
+        let (instance, price) = (builder.build(), 8 * ONE);
+        let set = (instance.stations().collect(), instance.users().collect());
+        let cut = Cut { file: instance.files().next().unwrap(), price, sets: vec![set; 5] };
+        // Five tolls of 8/40 leave no margin. ⌊5/2⌋·8 + ⌈5/2⌉·8 is then all 40 requests.
+        let mut certificate = Certificate { cuts: vec![cut], ..Certificate::zero(&instance) };
+        assert_eq!(certificate.lower_bound(&instance), 0);
+        // At half the price: 2·4 + 3·4 + 40·(1 − 5·4/40), again.
+        certificate.cuts[0].price /= 2;
+        assert_eq!(certificate.lower_bound(&instance), 0);
+    }
+
+    #[test]
     fn no_prices_prove_more_than_the_optimum() {
         let mut random = random(7, 0);
         for instance in small_instances(300) {

@@ -93,7 +93,7 @@ pub fn check(instance: &Instance, solution: Solution) -> Result<Checked, Vec<Vio
         let route = || {
             let (k, i, n) =
                 (instance.user_name(user), instance.file_name(file), instance.station_name(station));
-            format!("{n} serves {i} to {k}")
+            format!("{n} serves file {i} to {k}")
         };
         if !solution.placement.holds(station, file) {
             broken(Kind::NotCached, format!("{} but does not cache it (6)", route()));
@@ -120,7 +120,7 @@ pub fn check(instance: &Instance, solution: Solution) -> Result<Checked, Vec<Vio
             broken(
                 Kind::Demand,
                 format!(
-                    "{k} is served {i} {} but asks {} (8)",
+                    "{k} is served file {i} {} but asks {} (8)",
                     counted(sent, "time"),
                     counted(asked, "time")
                 ),

@@ -29,6 +29,7 @@ impl Case {
             &Entry::named(method, &[]).unwrap(),
             &instance,
             &Parameters::default(),
+            true,
             &Settings::default(),
         );
         let reduction = Reduction::new(&instance, DEFAULT_C, Variant::General).unwrap();

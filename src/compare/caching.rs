@@ -84,18 +84,19 @@ impl Comparison {
     }
 }
 
-/// Runs a method within the time limit, with the further seeds that its claims need.
+/// Runs a method within the time limit; if it `repeats`, also with the further seeds that its claims need.
 pub fn run_method(
     entry: &Entry,
     instance: &Instance,
     parameters: &Parameters,
+    repeats: bool,
     settings: &Settings,
 ) -> Result<Run> {
     let (settings, randomised) = (settings.start(entry.name()), entry.is_judged_on_average());
     let (result, seconds) = timed(|| excusing_size(entry.solve(instance, parameters, &settings)));
     let result = result?;
     let mut draws = Vec::from_iter(result.as_ref().ok().and_then(|solved| solved.stage_two.clone()));
-    for settings in further_seeds(&settings).filter(|_| randomised && result.is_ok()) {
+    for settings in further_seeds(&settings).filter(|_| repeats && randomised && result.is_ok()) {
         draws.extend(entry.solve(instance, parameters, &settings)?.ok().and_then(|solved| solved.stage_two));
     }
     let draws = matches!(entry, Entry::Table(_)).then_some(draws);
@@ -134,7 +135,7 @@ pub fn compare_with(
         all.chain(methods.0.iter().filter(|it| !matches!(it.name(), "milp" | "optimal")).cloned()).collect();
     let ((reduced, seconds), mut runs) =
         side_by_side(settings, solve_reduced, &entries, |entry, settings| {
-            run_method(entry, instance, parameters, settings)
+            run_method(entry, instance, parameters, true, settings)
         })?;
     let (reduced, optimum) = (reduced.as_ref().map_err(String::as_str), optimum(instance, &runs)?);
     let (direct, solver) = (runs[0].result.as_ref(), settings.solver);

@@ -89,20 +89,7 @@ pub fn compare(
         side_by_side(settings, solve, &methods.0, |entry, settings| run_method(entry, instance, settings))?;
     let bounded = tightest(instance, solved.as_ref().and_then(|it| it.as_ref().ok()), &runs)?;
     let optimum = Range::of_costs(instance, &bounded, 0);
-    let defect = metric::defect(instance).map(|defect| format!("the costs are not a metric: {defect}"));
-    let is_metric = match &defect {
-        None => Verdict::Holds.because("no detour is cheaper than a listed cost"),
-        Some(defect) => Verdict::NotApplicable.because(defect),
-    };
-    let premise = defect
-        .as_deref()
-        .map_or_else(|| optimum.clone().ok_or("the instance has no solution, so there is no Q*"), Err);
-    let (premises, mut claims) =
-        (Premises { optimum: premise, idle: None }, vec![is_metric.about(Statement::Metric, None)]);
-    for (entry, run) in methods.0.iter().zip(&runs).filter(|(entry, _)| matches!(entry, Entry::Table(_))) {
-        let finding = judge_table_2(&premises, &Vec::from_iter(&run.trials), entry.is_judged_on_average());
-        claims.push(finding.about(Statement::Table2, Some(entry.name())));
-    }
+    let claims = claims(instance, methods, &runs, optimum.as_ref(), settings);
     let model = |solved: &Result<Bounded, String>| {
         FacilityModel::new(
             solved.as_ref().map(|it| (instance, None, it)).map_err(String::as_str),
@@ -127,6 +114,36 @@ pub fn compare(
             .collect(),
         claims,
     })
+}
+
+fn claims(
+    instance: &Instance,
+    methods: &Methods,
+    runs: &[Run],
+    optimum: Option<&Range>,
+    settings: &Settings,
+) -> Vec<Claim> {
+    let defect = metric::defect(instance, &settings.start("metric"))
+        .map(|it| it.map(|defect| format!("the costs are not a metric: {defect}")));
+    let unless_metric = || match &defect {
+        Ok(defect) => defect.as_ref().map(|defect| Verdict::NotApplicable.because(defect)),
+        Err(metric::Stopped) => {
+            Some(Verdict::Undecided.because("a limit stopped the test of the triangle inequality"))
+        }
+    };
+    let premises = Premises {
+        optimum: optimum.cloned().ok_or("the instance has no solution, so there is no Q*"),
+        idle: None,
+    };
+    let algorithms = methods.0.iter().zip(runs).filter(|(entry, _)| matches!(entry, Entry::Table(_))).map(
+        |(entry, run)| {
+            let judged =
+                || judge_table_2(&premises, &Vec::from_iter(&run.trials), entry.is_judged_on_average());
+            unless_metric().unwrap_or_else(judged).about(Statement::Table2, Some(entry.name()))
+        },
+    );
+    let metric = unless_metric().unwrap_or(Verdict::Holds.because("no detour is cheaper than a listed cost"));
+    [metric.about(Statement::Metric, None)].into_iter().chain(algorithms).collect()
 }
 
 /// The model's bounds, with the cheapest answer within capacity that any method found.

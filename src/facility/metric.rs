@@ -4,14 +4,18 @@
 use super::{ClientId, Costs, FacilityId, Instance, Roads};
 use crate::base::exact::show_briefly;
 use crate::base::ids::{Id, IdVec, Lists, ids};
+use crate::base::settings::Settings;
 use crate::graph::{Cost, Graph, Node, Search};
+
+#[derive(Debug)]
+pub struct Stopped;
 
 /// A witness that a table is not a metric. A graph's shortest paths always are one.
 ///
 /// A longer detour can be cut short two steps at a time, so it is enough to try the detours
 /// client a → facility j → client b → facility k.
-pub fn defect(instance: &Instance) -> Option<String> {
-    let Costs::Table(table) = &instance.costs else { return None };
+pub fn defect(instance: &Instance, settings: &Settings) -> Result<Option<String>, Stopped> {
+    let Costs::Table(table) = &instance.costs else { return Ok(None) };
     // Unit costs that come from whole costs are each rounded up by less than a tick.
     let rounding = Cost::from(instance.grain > 1);
     let pairs = table
@@ -20,6 +24,9 @@ pub fn defect(instance: &Instance) -> Option<String> {
     let columns: Lists<FacilityId, (ClientId, Cost)> = Lists::grouped(instance.facilities.len(), pairs);
     let mut bridge = IdVec::<FacilityId, Option<(Cost, ClientId)>>::filled(instance.facilities.len(), None);
     for (j, column) in columns.iter() {
+        if settings.should_stop() {
+            return Err(Stopped);
+        }
         let mut reached = Vec::new();
         for &(b, to_j) in column {
             for &(k, to_k) in &table[b] {
@@ -40,16 +47,16 @@ pub fn defect(instance: &Instance) -> Option<String> {
                     let [j, k] = [j, k].map(|facility| instance.facility_name(facility));
                     let direct =
                         direct.map_or("is forbidden".into(), |cost| format!("costs {} a unit", money(cost)));
-                    return Some(format!(
+                    return Ok(Some(format!(
                         "client {a} to facility {k} {direct}, but the way by facility {j} and client {b} costs {}",
                         money(to_j + across)
-                    ));
+                    )));
                 }
             }
         }
         reached.into_iter().for_each(|k| bridge[k] = None);
     }
-    None
+    Ok(None)
 }
 
 /// An edge at a client that some path undercuts: the client, the edge's length and the path's.
@@ -87,6 +94,10 @@ pub fn roads(instance: &Instance) -> std::borrow::Cow<'_, Roads> {
 mod tests {
     use super::*;
     use crate::testing::facility_json;
+
+    fn defect(instance: &Instance) -> Option<String> {
+        super::defect(instance, &Settings::default()).unwrap()
+    }
 
     fn table(key: &str, a: &str, b: &str) -> Instance {
         facility_json(&format!(

@@ -1,10 +1,11 @@
 //! A facility instance with its costs still in decimals, and their scaling to whole ticks.
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, invalid};
 use crate::base::exact::Decimal;
 use crate::base::ids::{IdVec, Lists};
 use crate::base::limits;
 use crate::base::names::Names;
+use crate::base::text::quoted;
 use crate::facility::{Client, ClientId, Costs, Facility, FacilityId, Instance, Parts, Roads};
 use crate::graph::{Cost, Graph, Node};
 
@@ -60,6 +61,12 @@ impl Draft {
     ) -> Result<()> {
         limits::PAIRS.check(self.rows.flat().len() + row.len())?;
         row.sort_by_key(|pair| pair.0);
+        if let Some(pair) = row.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(invalid!(
+                "the facility {} is repeated",
+                quoted(&self.facility_names.name(pair[0].0))
+            ));
+        }
         self.rows.push(row);
         self.clients.push((client, basis));
         self.client_names.add(id).map(drop)

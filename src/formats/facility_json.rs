@@ -48,6 +48,7 @@ pub type Parsed<'a> = File<
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(extend("required" = ["id", "capacity"]))]
 pub struct FacilityEntry<'a, M> {
     #[serde(borrow)]
     id: Name<'a>,

@@ -7,6 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::base::error::{Result, invalid};
 use crate::base::limits;
+use crate::base::text::quoted;
 
 #[derive(Clone, Debug)]
 pub struct Input {
@@ -103,7 +104,13 @@ pub fn place(text: &str, offset: usize) -> String {
     format!("line {}, column {column}", before.split('\n').count())
 }
 
-/// The same for a slice of `text`.
+/// "; at …" with the rest of the line, for an error of syntax.
+pub fn excerpt(text: &str, offset: usize) -> String {
+    let rest = text[text.floor_char_boundary(offset)..].lines().next().unwrap_or_default();
+    if rest.is_empty() { String::new() } else { format!("; at {}", quoted(rest)) }
+}
+
+/// The line and column of a slice of `text`.
 pub fn place_of(text: &str, part: &str) -> String {
     place(text, part.as_ptr().addr() - text.as_ptr().addr())
 }

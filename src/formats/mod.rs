@@ -16,7 +16,7 @@ mod solver_file;
 
 use std::path::Path;
 
-pub use input::{Input, place};
+pub use input::{Input, excerpt, place};
 
 use crate::base::error::{Result, invalid};
 use crate::{caching, facility};

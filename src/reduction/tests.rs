@@ -15,6 +15,7 @@ fn reduced(name: &str, variant: Variant) -> Reduction {
 fn the_worked_examples_have_the_stated_size_and_optimum() {
     for (name, size, cost) in [("fig2", (5, 15, 28), "16.28"), ("fig3", (9, 18, 22), "17.22")] {
         let instance = reduced(name, Variant::General).instance;
+        assert_eq!(instance.facility_names.len(), size.0);
         assert_eq!((instance.facilities.len(), instance.client_count(), instance.total_demand()), size);
         for (settings, form) in solvers().iter().flat_map(|it| [(it, Form::Full), (it, Form::Compact)]) {
             let (lower, upper) = exact::solve(&instance, form, None, settings).unwrap().bracket();
@@ -61,6 +62,9 @@ fn too_many_facilities_or_clients_are_refused() {
         Reduction::new(&caching, DEFAULT_C, Variant::General).unwrap_err().to_string()
     };
     assert!(refusal(2_000_000, station("m", 1) + "," + &station("n", 1)).contains("4,000,001 facilities"));
+    // Only a check that comes before the building can answer this one.
+    let many: Vec<String> = (0..1000).map(|id| station(&id.to_string(), 1)).collect();
+    assert!(refusal(100_000_000, many.join(",")).contains("100,000,000,001 facilities"));
     assert!(refusal(11, station("n", 10_u64.pow(15))).contains("10,000,000,000,000,000 units"));
 }
 

@@ -1,6 +1,6 @@
 //! A comparison of either problem, for a reader and for a spreadsheet.
 
-use super::{Block, DASH, Table, or_blank, or_dash, rounded};
+use super::{Block, Table, or_blank, or_dash, overload, rounded};
 use crate::base::exact::show;
 use crate::base::status::{Proof, Status};
 use crate::base::text::{counted, grouped};
@@ -25,10 +25,11 @@ fn gap(gap: &Gap) -> String {
 
 /// The promised pair and the measured pair.
 fn factors(factors: Option<&Factors>) -> [String; 2] {
-    let pair = |pair: [Option<f64>; 2]| pair.map(|it| or_dash(it.map(|value| rounded(value, 3)))).join(", ");
+    let pair =
+        |alpha: Option<f64>, beta| format!("{}, {}", or_dash(alpha.map(|it| rounded(it, 3))), overload(beta));
     [
-        factors.map(|it| pair([Some(it.promised_alpha), Some(it.promised_beta)])),
-        factors.map(|it| pair([it.measured_alpha, it.measured_beta])),
+        factors.map(|it| pair(Some(it.promised_alpha), Some(it.promised_beta))),
+        factors.map(|it| pair(it.measured_alpha, it.measured_beta)),
     ]
     .map(or_blank)
 }
@@ -176,7 +177,7 @@ pub fn facility_overview(comparison: &facility::Comparison) -> Vec<Block> {
     let mut methods =
         Table::new(["Method", "Cost", "Above optimum", "Load/capacity", "Promised α, β", "Measured α, β"]);
     for row in &comparison.methods {
-        let overload = row.max_overload.map_or(DASH.into(), |it| rounded(it, 3));
+        let overload = overload(row.max_overload);
         methods.push(
             [row.method.clone(), or_dash(money(row.cost.as_ref())), gap(&row.gap), overload]
                 .into_iter()

@@ -32,6 +32,11 @@ fn rounded(value: f64, decimals: usize) -> String {
     if text == "-0" { "0" } else { text }.into()
 }
 
+/// A load over a capacity, where a slight overload never shows as 1.
+fn overload(ratio: Option<f64>) -> String {
+    or_dash(ratio.map(|ratio| if ratio > 1.0 && ratio < 1.001 { "1.001".into() } else { rounded(ratio, 3) }))
+}
+
 /// A report is a sequence of these.
 pub enum Block {
     Line(String),

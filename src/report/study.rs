@@ -46,7 +46,8 @@ impl Report {
                 h2 { "Beside the paper" }
                 p {
                     "A figure is reproduced if our interval holds it, and \"under 10%\" if every interval lies below. A lead is in per cent of "
-                    "the optimum. Rules 1-3 are the paper's way back from the facility solution; the repaired way routes by maximum flow."
+                    "the optimum, at the point where it is largest. For Fig. 8 we give how much further Facility's distribution is from the optimum's "
+                    "than the nearer rival's. Rules 1-3 are the paper's way back from the facility solution; the repaired way routes by maximum flow."
                 }
                 (report.table("paper", "", &paper))
             }

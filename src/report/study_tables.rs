@@ -96,9 +96,9 @@ pub fn beside_the_paper(results: &Results) -> Table {
     let mut table = Table::new([
         "Figure",
         "The paper reports",
-        "Ours, by Rules 1-3",
+        "By Rules 1-3",
         "Verdict",
-        "Ours, repaired",
+        "Repaired",
         "Verdict, repaired",
     ]);
     for row in paper::reported(results) {

@@ -10,6 +10,9 @@ use crate::base::text::printable;
 /// The last column wraps to keep a table this wide.
 const WIDTH: u16 = 118;
 
+/// On a page, a longer cell may wrap.
+const PROSE: usize = 32;
+
 pub struct Table {
     header: Vec<String>,
     rows: Vec<Vec<String>>,
@@ -106,7 +109,7 @@ impl Table {
         html! {
             div.scroll { table {
                 thead { tr { @for (name, &number) in self.header.iter().zip(&numeric) { th.number[number] { (printable(name)) } } } }
-                tbody { @for row in &self.rows { tr { @for (cell, &number) in row.iter().zip(&numeric) { td.number[number] { (cell) } } } } }
+                tbody { @for row in &self.rows { tr { @for (cell, &number) in row.iter().zip(&numeric) { td.number[number].prose[cell.len() > PROSE] { (cell) } } } } }
             } }
         }
     }

@@ -8,27 +8,16 @@ fn every_fixture_gives_its_snapshot_on_both_solvers() {
     for fixture in fixtures() {
         let methods = match &*fixture {
             "fixtures/fig3.json" => "--methods all",
-            "fixtures/witnesses/overfull-cache.json" => "--methods facility-7",
+            "fixtures/witnesses/overfull-cache.json" | "fixtures/witnesses/theorem-2-traffic.json" => {
+                "--methods facility-7"
+            }
             _ => "",
         };
-        // The two solvers' names have one width once SCIP's has its padding.
-        let table = |solver| {
-            desk.ok(&format!("compare {fixture} {methods} --solver {solver}"))
-                .replace(" highs ", " ····· ")
-                .replace(" scip  ", " ····· ")
-        };
-        let tables: Vec<String> = solvers().iter().map(table).collect();
-        // With opening costs, the relaxation of Algorithms 1 and 2 may have several optima.
-        let has_ties = |line: &&str| {
-            fixture.contains("facility-") && (line.contains("facility-1") || line.contains("facility-2"))
-        };
-        let fixed =
-            |table: &String| table.lines().filter(|line| !has_ties(line)).collect::<Vec<_>>().join("\n");
-        assert!(tables.iter().all(|it| fixed(it) == fixed(&tables[0])), "{}", tables.join("\n"));
-        snapshot(
-            &fixture["fixtures/".len()..fixture.len() - ".json".len()].replace('/', "-"),
-            &fixed(&tables[0]),
-        );
+        let name = fixture["fixtures/".len()..fixture.len() - ".json".len()].replace('/', "-");
+        for solver in solvers() {
+            let table = desk.ok(&format!("compare {fixture} {methods} --solver {solver}"));
+            insta::allow_duplicates!(snapshot(&name, &table.replace(&format!(" {solver:6} "), " either ")));
+        }
     }
 }
 

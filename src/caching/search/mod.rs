@@ -25,7 +25,7 @@ use cell::Cell;
 use schedule::{LAST_ROUND, Search};
 
 /// Routing, checking and writing the answer take about this many times as long as presolve.
-const FINISHING: u32 = 4;
+const FINISHING: u32 = 5;
 
 /// Searches until the load is within the relative `gap` of the bound, or a limit is reached.
 pub fn solve(instance: &Instance, start: Option<&Checked>, gap: f64, settings: &Settings) -> Result<Bounded> {

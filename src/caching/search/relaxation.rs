@@ -14,7 +14,7 @@ use rand::Rng;
 
 use super::cell::{Cell, Choice, Group, Item, Site};
 use super::cuts::{self, OddCut, Point};
-use super::prices::{ONE, Prices, ticks};
+use super::prices::{Prices, ticks};
 use crate::base::ids::{Id, IdVec};
 use crate::base::settings::Random;
 
@@ -359,18 +359,22 @@ impl<'a> Relaxation<'a> {
     pub fn reprice(&mut self, prices: &Prices) -> bool {
         let cell = self.cell;
         let slot_price = |item: Item| self.stations[cell.items[item].site.index()].mu.value;
-        let wanted = |item: Item| {
-            !self.working[item]
-                && prices.advantage[item] >= 0
-                && prices.worth[item] as f32 / ONE as f32 > slot_price(item) + 1e-3
-        };
-        if !cell.items.ids().any(wanted) {
+        let wanted: Choice = (cell.items.ids())
+            .map(|item| {
+                prices.advantage[item] >= 0
+                    && !self.working[item]
+                    && prices.worth[item] > i128::from(ticks(slot_price(item) + 1e-3))
+            })
+            .collect();
+        if !wanted.values().any(|&wanted| wanted) {
             return false;
         }
-        let score = |item: Item| if wanted(item) { prices.worth[item] as f64 } else { -1.0 };
-        let best = cell.best_items(|storage| storage, score);
+        let best = cell.best_items(
+            |storage| storage,
+            |item| if wanted[item] { prices.worth[item] as f64 } else { -1.0 },
+        );
         let working =
-            cell.items.ids().map(|item| self.working[item] || (best[item] && wanted(item))).collect();
+            cell.items.ids().map(|item| self.working[item] || (best[item] && wanted[item])).collect();
         self.work_on(working);
         true
     }

@@ -115,7 +115,7 @@ pub fn name_and_unit(cell: &str) -> (String, &str) {
         "m", "km", "metres", "meters", "deg", "bytes", "files", "kb", "mb", "gb", "tb", "kib", "mib", "gib",
         "tib", "kbps", "mbps", "gbps",
     ];
-    let bracketed = cell.strip_suffix([')', ']']).and_then(|rest| rest.split_once(['(', '[']));
+    let bracketed = cell.strip_suffix([')', ']', '）']).and_then(|rest| rest.split_once(['(', '[', '（']));
     let suffixed = || cell.rsplit_once(['_', ' ']).filter(|(_, unit)| UNITS.contains(&&*unit.to_lowercase()));
     let (name, unit) = bracketed.or_else(suffixed).unwrap_or((cell, ""));
     (name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect(), unit.trim())

@@ -3,6 +3,7 @@
 use rand::Rng;
 
 use super::columns::Role::{Count, File, Requester};
+use super::numbers::narrow;
 use super::table::{SEPARATORS, Table, at_line, first_rows};
 use super::{Account, Options};
 use crate::base::error::{Result, invalid};
@@ -80,7 +81,8 @@ pub fn read(
     {
         Some(table) => {
             read_table(&table, input, options, &mut tally)?;
-            table.tell(tally.summary((!table.has(Requester)).then_some(options.seed)), account);
+            let each = if table.has(Count) { "" } else { ", one a row" };
+            table.tell(tally.summary((!table.has(Requester)).then_some(options.seed)) + each, account);
         }
         None => {
             if !whole_lines {
@@ -96,10 +98,25 @@ pub fn read(
             ));
         }
     }
-    if tally.total == 0 {
-        account.warnings.push(format!("{} has no requests", input.name));
+    if tally.demand.0.len() == 0 {
+        return Err(invalid!("{}: there is no request in it", input.name));
     }
+    account.warnings.extend(look_alikes(&tally.demand.0));
     Ok(tally.demand)
+}
+
+/// Ids are any text, so "News" and "news." are two files; but that is often a slip.
+fn look_alikes(files: &Names<FileId>) -> Option<String> {
+    let mut seen = std::collections::HashMap::new();
+    ids(files.len()).find_map(|file| {
+        let other =
+            seen.insert(narrow(&files.name(file)).trim_end_matches(['.', '/']).to_lowercase(), file)?;
+        Some(format!(
+            "{} and {} count as different files",
+            quoted(&files.name(other)),
+            quoted(&files.name(file))
+        ))
+    })
 }
 
 fn read_table(table: &Table<'_>, input: &Input, options: &Options, tally: &mut Tally<'_>) -> Result<()> {

@@ -20,7 +20,7 @@ impl Mark {
     /// The number in plain form, if it is well formed under this mark.
     fn read(self, text: &str) -> Option<String> {
         let (decimal, grouping) = self.characters();
-        let text = text.replace('\u{2212}', "-");
+        let text = narrow(text);
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
         let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
         let (integer, decimals) = unsigned.split_once(decimal).unwrap_or((unsigned, ""));
@@ -57,6 +57,9 @@ impl Mark {
 
 /// The number in plain form. `mark` is asked only where the two readings differ.
 pub fn plain(text: &str, degrees: bool, mark: impl FnOnce() -> Option<Mark>) -> Result<String> {
+    if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Ok(text.into());
+    }
     let shown = Mark::shown_by(text, degrees).and_then(|mark| mark.read(text));
     match (shown, Mark::Point.read(text), Mark::Comma.read(text)) {
         (Some(number), ..) => Ok(number),
@@ -73,8 +76,22 @@ pub fn plain(text: &str, degrees: bool, mark: impl FnOnce() -> Option<Mark>) -> 
     }
 }
 
+/// With full-width characters and the typographer's minus as their ASCII forms.
+pub fn narrow(text: &str) -> String {
+    let ascii = |c: char| match c {
+        '\u{ff01}'..='\u{ff5e}' => char::from((c as u32 - 0xfee0) as u8),
+        '\u{2212}' => '-',
+        _ => c,
+    };
+    text.chars().map(ascii).collect()
+}
+
 /// "2.5 GiB" as its number and its unit.
 pub fn split_unit(text: &str) -> (&str, &str) {
     let number = text.trim_end_matches(|c: char| c.is_alphabetic() || matches!(c, '°' | '/'));
-    if number.is_empty() { (text, "") } else { (number.trim_end(), &text[number.len()..]) }
+    if !number.trim_end().ends_with(|c: char| c.is_numeric() || c == '.') {
+        (text, "")
+    } else {
+        (number.trim_end(), &text[number.len()..])
+    }
 }

@@ -75,6 +75,7 @@ impl<'a> Table<'a> {
         required: &[&[Role]],
         options: &Options,
     ) -> Result<Option<Self>> {
+        input.parse(Ok)?;
         let choices = &options.columns;
         let mut numbered: BTreeMap<Role, usize> =
             roles.iter().filter_map(|&role| Some((role, choices.numbered(role)?))).collect();

@@ -52,6 +52,7 @@ fn stations_as_people_save_them() {
         "sep=;\r\nID;X;Y;Range;Storage;Bandwidth\r\nn1;0;0;80,5;2;1.500\r\n;;;;;\r\nn2;100,25;0;80;1;3\r\n",
         "Sites, x and y in metres\n\n Bandwidth \t x (m)\ty\tRadius [km]\tcache\tSite ID\n1,500\t0\t0\t0.0805\t2\tn1\n3\t100.25\t0\t80 m\t1\t \"n2\" \n",
         "id,x,y,range,storage,bandwidth,note,\rn1,0,0,80.5,2.0,1 500,\"two\nlines\",\rn2,1.0025e2,0,80,1,3,,\r",
+        "id,x,y,range（m）,storage,bandwidth\nn1,0,0,８０．５,２,1500\nn2,100.25,0,80,1,3\n",
     ] {
         same_as_clean([stations, USERS, REQUESTS], "");
     }
@@ -91,6 +92,7 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_place() {
     requests("user,file\nk1,a\nuser,file\n", "r: line 3: the header is repeated");
     requests("user,file,count\nk1,a,\n", "the count is empty");
     requests("user,file,count\nk1,a,2k\n", "a count has no unit");
+    requests("user,file\n", "no request");
     requests("who,file\nk1,a\n", "--user-column");
     requests("k1,a\nk2,b\n", "--file-column");
     requests("thing\n1\n2\n3\n", "--file-column");
@@ -105,7 +107,8 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_place() {
 }
 
 #[test]
-fn swapped_coordinates_draw_a_warning() {
+fn what_looks_wrong_draws_a_warning() {
+    assert!(run([STATIONS, USERS, "News\nnews.\n"], "").unwrap().1.warnings[0].contains("different files"));
     let tables = ["lat,lon\n48.1,11.5\n", "lat,lon\n11.5,48.1\n", "a\n"];
     assert!(
         run(tables, "--range 80 --storage 1 --bandwidth 1").unwrap().1.warnings[0].contains("look swapped")

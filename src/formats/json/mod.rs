@@ -10,7 +10,7 @@ pub use shared::{Ids, Point, nested};
 pub use values::{Count, Entries, Exact, Lazy, Name, Number};
 pub use writer::{Seq, write};
 
-use super::input::{place, place_of};
+use super::input::{excerpt, place, place_of};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
 use crate::base::text::{quoted, suggestion};
@@ -92,9 +92,13 @@ impl<'a> Document<'a> {
             let offset =
                 part.as_ptr().addr() - self.text.as_ptr().addr() + before + error.column().saturating_sub(1);
             let cause = in_plain_words(&cause(&error));
-            let syntax = if error.is_data() { "" } else { "not valid JSON: " };
+            let cause = if error.is_data() {
+                cause
+            } else {
+                format!("not valid JSON: {cause}{}", excerpt(self.text, offset))
+            };
             invalid!(
-                "{}: {syntax}{cause}",
+                "{}: {cause}",
                 format!("{}, {}", place(self.text, offset), path.trim_matches(['.', '?']))
                     .trim_end_matches([',', ' '])
             )
@@ -125,6 +129,8 @@ pub fn in_plain_words(message: &str) -> String {
         ("missing field", "missing key"),
         ("duplicate field", "repeated key"),
         ("invalid type:", "wrong type:"),
+        ("type: sequence", "type: a list"),
+        ("type: map", "type: an object"),
         ("expected a sequence", "expected a list"),
         ("expected f64", "expected a number"),
         ("expected u64", "expected a whole number of 0 or more"),

@@ -12,6 +12,7 @@ pub use sketch::Bounds;
 use sketch::Sketch;
 
 use crate::base::error::{Error, Result, invalid};
+use crate::base::exact::whole;
 use crate::base::settings::{Settings, random};
 use crate::caching::{Instance, enumerate};
 use crate::claims::{Evidence, Statement, Verdict};
@@ -21,6 +22,8 @@ use crate::methods::{Entry, Failure, Guarantee, Measure, Methods, Parameters};
 use crate::reduction::{Reduction, Variant};
 
 const DRAWS_A_ROUND: u32 = 60;
+/// The first draws are the smallest, since their witnesses need the least shrinking.
+const DRAWS_A_SIZE: u64 = 20;
 /// A climb ends after this many mutations without a gain.
 const PATIENCE: u32 = 300;
 /// For one method on one tiny instance.
@@ -87,7 +90,8 @@ impl Score {
 impl Hunt {
     /// The time limit ends the search; shrinking goes on to its end unless it is cancelled.
     pub fn run(&self, settings: &Settings) -> Result<Catch> {
-        let mut each = settings.silent().with_threads(1);
+        // The seed drives the search. The method keeps the default one, so that a plain `compare` agrees.
+        let mut each = settings.silent().with_threads(1).with_seed(Settings::default().seed);
         each.time_limit = Some(CALL_LIMIT);
         let (clock, mut random, mut catch) =
             (settings.start("hunt"), random(settings.seed, 0), Catch::default());
@@ -102,7 +106,7 @@ impl Hunt {
             }
             let sketch = match climber.as_ref().filter(|_| drawn >= DRAWS_A_ROUND) {
                 Some((parent, _)) => parent.mutated(self.bounds, &mut random),
-                None => Sketch::random(self.bounds, &mut random),
+                None => Sketch::random(self.bounds.at_most(2 + catch.tried / DRAWS_A_SIZE), &mut random),
             };
             let score = self.score(&sketch.instance()?, &each)?;
             if settings.is_cancelled() {
@@ -135,16 +139,22 @@ impl Hunt {
     }
 
     fn shrink(&self, mut sketch: Sketch, mut score: Score, settings: &Settings) -> Result<Witness> {
+        // Each call may start a program, so a step that failed is not tried again until all others have been.
+        let (mut at, mut failed) = (0, 0);
         // A program that hangs would take its whole limit at every step.
-        'again: while !matches!(score.failure, Some(Failure::Broke(_))) && !settings.is_cancelled() {
-            for smaller in sketch.smaller() {
-                let next = self.score(&smaller.instance()?, settings)?;
-                if next.keeps(&score) && !settings.is_cancelled() {
-                    (sketch, score) = (smaller, next);
-                    continue 'again;
-                }
+        while !matches!(score.failure, Some(Failure::Broke(_))) && !settings.is_cancelled() {
+            let mut steps = sketch.smaller();
+            if failed >= steps.len() {
+                break;
             }
-            break;
+            at %= steps.len();
+            let smaller = steps.swap_remove(at);
+            let next = self.score(&smaller.instance()?, settings)?;
+            if next.keeps(&score) && !settings.is_cancelled() {
+                (sketch, score, failed) = (smaller, next, 0);
+            } else {
+                (at, failed) = (at + 1, failed + 1);
+            }
         }
         let instance = sketch.instance()?;
         if score.failure.is_none() && !settings.is_cancelled() {
@@ -172,10 +182,16 @@ impl Hunt {
             self.conjecture().map(|it| it.measure)
         };
         // A ratio of loads needs a positive optimum; one uncovered request would give any instance that.
-        if measure == Some(Measure::Load) && optimum == 0 {
+        let is_undefined = measure == Some(Measure::Load) && optimum == 0;
+        // Where even caching nothing keeps the conjecture, the method need not be called.
+        let is_safe = |it: &Guarantee| {
+            it.measure == Measure::Load && whole(instance.total_requests()) <= &it.ratio * whole(optimum)
+        };
+        if is_undefined || self.conjecture().is_some_and(is_safe) {
             return Ok(Score::default());
         }
-        let run = run_method(&self.method, instance, &self.parameters, settings)?;
+        let repeats = measure.is_none() && self.statement() != Statement::RulesFeasible;
+        let run = run_method(&self.method, instance, &self.parameters, repeats, settings)?;
         let load = match &run.result {
             Ok(solved) => solved.checked().mbs_load(),
             Err(Failure::GaveUp(_)) => return Ok(Score::default()),

@@ -25,6 +25,14 @@ pub struct Bounds {
     pub requests: u64,
 }
 
+impl Bounds {
+    pub fn at_most(self, most: u64) -> Self {
+        let [stations, files, users, requests] =
+            [self.stations, self.files, self.users, self.requests].map(|bound| bound.min(most));
+        Self { stations, files, users, requests }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct User {
     in_range: Vec<usize>,

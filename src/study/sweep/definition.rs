@@ -14,7 +14,7 @@ use crate::base::limits;
 use crate::base::settings::{Solver, check_gap, time_limit};
 use crate::base::text::quoted;
 use crate::formats::json::{FORMAT, check_format, in_plain_words};
-use crate::formats::{Input, place, read_instance};
+use crate::formats::{Input, excerpt, place, read_instance};
 use crate::methods::{Entry, External, Methods};
 use crate::reduction::{DEFAULT_C, Mapping, check_c};
 use crate::study::Scenario;
@@ -63,11 +63,8 @@ pub fn plan(input: &Input, folder: &Path, overrides: &Overrides) -> Result<Plan>
     input.parse(|text| {
         limits::STUDY_BYTES.check(text.len())?;
         let top: Section = toml::from_str(text).map_err(|error| {
-            invalid!(
-                "{}: {}",
-                place(text, error.span().map_or(0, |span| span.start)),
-                in_plain_words(error.message().trim())
-            )
+            let at = error.span().map_or(0, |span| span.start);
+            invalid!("{}: {}{}", place(text, at), in_plain_words(error.message().trim()), excerpt(text, at))
         })?;
         Reader { text, folder, top: &top, overrides }.plan(&input.stem)
     })

@@ -65,7 +65,7 @@ enum Test {
 }
 
 const REPORTED: [(&str, &str, Test); 10] = [
-    ("fig5", "the factor grows by 40% for six times the stations", Test::FactorGrowth),
+    ("fig5", "six times the stations add 40% to the factor", Test::FactorGrowth),
     ("fig6a", "Facility is under 10% from the optimum", Test::GapBelow(10.0)),
     ("fig6a", "it is up to 38% better than the other two", Test::LargestLead(RIVALS, 38.0)),
     ("fig6b", "its lead grows to 25%", Test::LargestLead(RIVALS, 25.0)),
@@ -74,7 +74,7 @@ const REPORTED: [(&str, &str, Test); 10] = [
     ("fig6c", "it is under 10% from the optimum", Test::GapBelow(10.0)),
     ("fig7", "Facility's load rises by 7.2%", Test::Rise { rivals: false, by: 7.2 }),
     ("fig7", "the other two rise by up to 32.58%", Test::Rise { rivals: true, by: 32.58 }),
-    ("fig8", "Facility uses bandwidth more like the optimum than the other two", Test::ResemblesOptimum),
+    ("fig8", "its use of bandwidth is nearest the optimum's", Test::ResemblesOptimum),
 ];
 
 /// The rows for those experiments that have exactly the paper's points.
@@ -146,10 +146,7 @@ impl Test {
                     .iter()
                     .map(|gap| Some((*gap)?.interval()?.1 < figure))
                     .collect::<Option<Vec<bool>>>();
-                Some((
-                    format!("up to {}%", largest(gaps)?.show(1)),
-                    below.map(|below| !below.contains(&false)),
-                ))
+                Some((format!("{}%", largest(gaps)?.show(1)), below.map(|below| !below.contains(&false))))
             }
             Self::LargestLead(rivals, figure) => {
                 let lead = |at, rival| {
@@ -203,10 +200,7 @@ impl Test {
                         })
                         .collect(),
                 )?;
-                Some((
-                    format!("{} points further than the nearer one", worst.show(1)),
-                    worst.interval().map(|(_, high)| high < 0.0),
-                ))
+                Some((format!("{} points", worst.show(1)), worst.interval().map(|(_, high)| high < 0.0)))
             }
         }
     }

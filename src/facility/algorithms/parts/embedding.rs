@@ -40,6 +40,7 @@ pub struct Tree {
 
 impl Points {
     pub fn new(instance: &Instance) -> Result<Self> {
+        limits::TREE_POINTS.check(instance.facilities.len() + instance.clients.len())?;
         let roads = metric::roads(instance);
         let mut places = BTreeMap::<Node, Residents>::new();
         roads
@@ -47,7 +48,6 @@ impl Points {
             .iter()
             .for_each(|(id, &node)| places.entry(node).or_default().facilities.push(id));
         roads.client_nodes.iter().for_each(|(id, &node)| places.entry(node).or_default().clients.push(id));
-        limits::TREE_POINTS.check(places.len())?;
         let mut search = Search::new(&roads.graph);
         let from = |&source: &Node| {
             search.everywhere([source]);
