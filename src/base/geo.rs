@@ -105,8 +105,11 @@ impl Disc {
     }
 }
 
+/// A disc's bounding box, with its label, itself and its centre in space.
+type Boxed<I> = GeomWithData<Rectangle<[f64; 3]>, (I, Disc, [f64; 3])>;
+
 /// A spatial index of labelled discs.
-pub struct Coverage<I>(RTree<GeomWithData<Rectangle<[f64; 3]>, (I, Disc, [f64; 3])>>);
+pub struct Coverage<I>(RTree<Boxed<I>>);
 
 impl<I: Copy + Ord> Coverage<I> {
     pub fn new(discs: impl Iterator<Item = (I, Disc)>) -> Self {

@@ -15,6 +15,13 @@ macro_rules! id_type {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(u32);
 
+        /// Its position in the input, from 0.
+        impl From<$name> for usize {
+            fn from(id: $name) -> Self {
+                id.0 as Self
+            }
+        }
+
         impl $crate::base::ids::Id for $name {
             #[inline]
             fn new(index: usize) -> Self {

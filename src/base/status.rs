@@ -34,7 +34,7 @@ impl Status {
 pub enum Proof {
     /// Prices that `verify` checks in integers, with no solver.
     Certificate,
-    /// A solver's branch and bound.
+    /// Branch and bound: a solver's, or our own in integers where the numbers are too large for one.
     BranchAndBound,
 }
 

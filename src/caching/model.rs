@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use good_lp::{Expression, Variable, VariableDefinition, constraint, variable};
 
-use super::{Bounded, Checked, FileId, Instance, Route, Solution, StationId, UserId, check};
+use super::{Bounded, Checked, FileId, Instance, Reach, Route, Solution, StationId, UserId, check};
 use crate::base::error::{Error, Result};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
@@ -34,6 +34,10 @@ pub struct Variables {
 pub fn build(instance: &Instance, purpose: Purpose) -> Result<(Model, Variables)> {
     limits::VARIABLES.check(instance.link_count() + instance.entry_count() as u64)?;
     let mut model = Model::new(purpose == Purpose::Export);
+    if purpose == Purpose::Solve {
+        // With millions of requests in a row, both solvers have called a load optimal that was one too high.
+        model.limit = limits::SOLVER_REQUESTS;
+    }
     let up_to = |most: u64| -> VariableDefinition {
         let real = variable().clamp(0, most as f64);
         if purpose == Purpose::Relax { real } else { real.integer() }
@@ -44,7 +48,7 @@ pub fn build(instance: &Instance, purpose: Purpose) -> Result<(Model, Variables)
 
     let mut variables = Variables { cached: BTreeMap::new(), routed: BTreeMap::new(), left: Vec::new() };
     let mut stored = IdVec::<StationId, Vec<Variable>>::filled(instance.stations().len(), Vec::new());
-    let mut sent = stored.clone();
+    let (mut sent, reach) = (stored.clone(), Reach::new(instance));
     for (user, file, requests) in instance.entries() {
         let lambda = requests as f64;
         let to_mbs = model.variable(up_to(requests), 1.0, || format!("mbs_{}_{}", k(user), i(file))); // (3)
@@ -68,7 +72,7 @@ pub fn build(instance: &Instance, purpose: Purpose) -> Result<(Model, Variables)
     for station in instance.stations().filter(|&station| !sent[station].is_empty()) {
         let sum = |terms: &[Variable]| terms.iter().sum::<Expression>();
         let storage = instance.storage(station) as f64;
-        let bandwidth = instance.bandwidth(station).min(instance.total_requests()) as f64;
+        let bandwidth = instance.bandwidth(station).min(reach.total(station)) as f64;
         model.require(constraint!(sum(&stored[station]) <= storage), || format!("storage_{}", n(station))); // (4)
         model.require(constraint!(sum(&sent[station]) <= bandwidth), || format!("bandwidth_{}", n(station))); // (5)
     }
@@ -115,10 +119,8 @@ fn solve_once(instance: &Instance, start: Option<&Checked>, settings: &Settings)
         return Err(wrong("it calls JRC-UR infeasible, yet the MBS can serve everything".into()));
     }
     let solution = outcome.values.map_or_else(Solution::default, |values| variables.solution(&values));
-    let placement = solution.placement.clone();
-    // Within its tolerance a solver may route a request too many; its placement still stands.
-    let found = check(instance, solution)
-        .or_else(|_| check(instance, Solution::routed_optimally(instance, placement)))
+    // Within its tolerance a solver may route a request too many or too few; its placement still stands.
+    let found = check(instance, Solution::routed_optimally(instance, solution.placement))
         .map_err(|violations| wrong(violations[0].to_string()))?;
     let best = start.filter(|start| start.mbs_load() < found.mbs_load()).cloned().unwrap_or(found);
     let lower_bound = (outcome.bound.unwrap_or(0).max(0) as u64).max(instance.uncovered_requests());

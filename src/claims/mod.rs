@@ -1,13 +1,15 @@
 //! Each statement of the paper, and its verdict from checked solutions and proven bounds. All
 //! arithmetic is exact; no solver's floating-point objective comes near a verdict.
 
+mod answers;
 mod equivalence;
 mod factor;
-mod ratios;
 mod table_2;
+mod theorems;
 
 pub use factor::Range;
 pub use table_2::{Premises, judge_table_2};
+use theorems::Theorems;
 
 use crate::base::text::display_as_serialized;
 use crate::caching::Instance;
@@ -194,21 +196,24 @@ impl Evidence<'_> {
             Statement::Theorem1 => return general(equivalence::theorem_1(self)),
             Statement::Bound15 => return general(Ok(equivalence::bound_15(self))),
             Statement::Guarantee => match run?.guarantee.as_ref()? {
-                Ok(guarantee) => ratios::guarantee(self, run?, guarantee),
+                Ok(guarantee) => answers::guarantee(self, run?, guarantee),
                 Err(unmet) => Verdict::NotApplicable.because(unmet),
             },
-            Statement::Conjecture => ratios::guarantee(self, run?, self.conjecture?),
+            Statement::Conjecture => answers::guarantee(self, run?, self.conjecture?),
             _ => {
                 let (draws, randomised) = (run?.draws.as_deref()?, run?.randomised);
                 match (statement, self.reduction) {
                     _ if draws.is_empty() => Verdict::Undecided.because("the method gave no answer"),
-                    (Statement::RulesFeasible, _) => ratios::rules_feasible(self.instance, &draws[0]),
+                    (Statement::RulesFeasible, _) => answers::rules_feasible(self.instance, &draws[0]),
                     (_, Err(why)) => Verdict::Undecided.because(why),
-                    (Statement::Table2, Ok(reduction)) => ratios::table_2(self, reduction, draws, randomised),
-                    (Statement::Theorem2, Ok(reduction)) => {
-                        ratios::theorem_2(self, reduction, draws, randomised)
+                    (Statement::Table2, Ok(reduction)) => {
+                        answers::table_2(self, reduction, draws, randomised)
                     }
-                    (_, Ok(reduction)) => ratios::theorem_3(self, reduction, draws, randomised),
+                    (_, Ok(reduction)) => match Theorems::new(self, reduction, draws, randomised) {
+                        Err(excuse) => excuse,
+                        Ok(theorems) if statement == Statement::Theorem2 => theorems.before_rerouting(),
+                        Ok(theorems) => theorems.after_rerouting(),
+                    },
                 }
             }
         };

@@ -15,12 +15,11 @@ pub struct Premises<'a> {
 }
 
 /// Why the trials say nothing of the guarantee, if they do not.
-pub(super) fn excuse(trials: &[&Trial]) -> Option<Finding> {
+pub(super) fn excuse<'a>(mut trials: impl Iterator<Item = &'a Trial> + Clone) -> Option<Finding> {
     let unmet =
-        trials.iter().find_map(|trial| trial.unmet.as_ref()).map(|unmet| NotApplicable.because(unmet));
+        trials.clone().find_map(|trial| trial.unmet.as_ref()).map(|unmet| NotApplicable.because(unmet));
     unmet.or_else(|| {
         trials
-            .iter()
             .any(|trial| trial.stopped)
             .then(|| Undecided.because("a limit stopped its search, so it promises no α"))
     })
@@ -35,7 +34,7 @@ pub fn judge_table_2(premises: &Premises<'_>, trials: &[&Trial], randomised: boo
     let Some(worst) = trials.iter().max_by_key(|trial| (trial.overload.is_none(), &trial.overload)) else {
         return Undecided.because("the method gave no answer");
     };
-    if let Some(excuse) = excuse(trials) {
+    if let Some(excuse) = excuse(trials.iter().copied()) {
         return excuse;
     }
     let [alpha, beta] = &worst.promised;

@@ -156,7 +156,11 @@ mod tests {
         let checked = check(&instance, solution(&[(0, 0, 1), (0, 1, 1), (1, 1, 1)])).unwrap();
         assert!(!checked.is_feasible(&instance));
         assert_eq!(checked.overloads(&instance), ["g carries 7 but has capacity 4"]);
-        assert_eq!(checked.max_overload(&instance), Some(fraction(7, 4)));
+        assert_eq!((checked.load(Id::new(1)), checked.max_overload(&instance)), (7, Some(fraction(7, 4))));
+        // 3 of 4 is fuller than both 70 of 100, with more load, and 1 of 2, with as little left.
+        let uneven = crate::testing::line(&[(0, 100, 0), (0, 4, 0), (0, 2, 0)], &[(0, 70), (0, 3), (0, 1)]);
+        let spread = check(&uneven, solution(&[(0, 0, 1), (1, 1, 1), (2, 2, 1)])).unwrap();
+        assert_eq!(spread.max_overload(&uneven), Some(fraction(3, 4)));
         assert_eq!(
             check(&instance, solution(&[(0, 2, 2), (1, 1, 1)])).unwrap().max_overload(&instance),
             None

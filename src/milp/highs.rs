@@ -69,11 +69,14 @@ pub fn solve(model: Model, board: &Arc<Board>) -> Result<End> {
     if solved.primal_solution_status() == HighsSolutionStatus::Feasible {
         board.post_point(solved.get_solution().columns().to_vec(), solved.objective_value());
     }
-    if integer {
-        board.post_bound(solved.double_info_value(c"mip_dual_bound").map_err(failure)?);
-    } else if end == End::Solved {
-        // `mip_dual_bound` is a meaningless 0 after an LP.
-        board.post_bound(solved.objective_value());
+    // `mip_dual_bound` is a meaningless 0 unless branch and bound has set it: after an LP, say. So a
+    // stopped run keeps the bound that its callback last posted.
+    if end == End::Solved {
+        board.post_bound(if integer {
+            solved.double_info_value(c"mip_dual_bound").map_err(failure)?
+        } else {
+            solved.objective_value()
+        });
     }
     Ok(end)
 }

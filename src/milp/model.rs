@@ -4,7 +4,7 @@ use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Va
 
 use super::Values;
 use crate::base::error::Result;
-use crate::base::limits;
+use crate::base::limits::{self, Limit};
 
 pub struct Model {
     pub(super) variables: ProblemVariables,
@@ -14,6 +14,8 @@ pub struct Model {
     /// The objective in the user's terms is `offset + step·objective`.
     pub offset: f64,
     pub step: f64,
+    /// On the numbers in its rows and bounds.
+    pub limit: Limit,
     /// A feasible point to start from.
     pub start: Option<Values>,
 }
@@ -28,6 +30,7 @@ impl Model {
             named,
             offset: 0.0,
             step: 1.0,
+            limit: limits::SOLVER_NUMBER,
             start: None,
         }
     }
@@ -68,7 +71,7 @@ impl Model {
 
     /// Past the limit, one unit is within a solver's tolerance of nothing.
     pub(super) fn check_numbers(&self) -> Result<()> {
-        let refusal = limits::SOLVER_NUMBER.check(self.largest_number() as u128);
+        let refusal = self.limit.check(self.largest_number() as u128);
         refusal.map_err(|error| error.at("too large for a solver's tolerances"))
     }
 

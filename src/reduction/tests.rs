@@ -104,6 +104,23 @@ fn brute_force_and_all_three_models_agree_and_the_lemmas_hold() {
 }
 
 #[test]
+fn a_lift_seats_fillers_only_in_the_room_that_requests_leave() {
+    let caching = caching_json(
+        r#"{"files": 3, "stations": [{"id": "n", "storage": 2, "bandwidth": 5}],
+            "users": [{"id": "k", "in_range": ["n"], "requests": {"1": 3, "2": 9}}]}"#,
+    );
+    let mut placement = caching::Placement::default();
+    placement.fill(&caching, Id::new(0), caching.files());
+    let checked =
+        caching::check(&caching, caching::Solution::routed_to_nearest(&caching, placement)).unwrap();
+    for variant in [Variant::General, Variant::Uniform] {
+        let reduction = Reduction::new(&caching, DEFAULT_C, variant).unwrap();
+        let lifted = facility::check(&reduction.instance, reduction.lift(&caching, &checked)).unwrap();
+        assert_eq!((lifted.cost(), lifted.is_feasible(&reduction.instance)), (reduction.cost_of(7), true));
+    }
+}
+
+#[test]
 fn algorithm_1_is_within_its_factors_on_reduced_instances() {
     use crate::facility::algorithms::{ALL, Outcome};
     for caching in small_instances(300) {

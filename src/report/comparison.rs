@@ -72,7 +72,7 @@ pub fn claims(claims: &[Claim]) -> Table {
 
 pub fn tell_bounds(load: u64, lower_bound: u64, proof: Option<Proof>) -> String {
     let by = match proof {
-        Some(Proof::BranchAndBound) => " by a solver's branch and bound",
+        Some(Proof::BranchAndBound) => " by branch and bound",
         Some(_) => " by a certificate that needs no solver",
         None => "",
     };

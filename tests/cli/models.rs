@@ -17,8 +17,7 @@ fn numbers(count: usize) -> String {
 }
 
 fn caching_data(instance: &workbench::Instance) -> String {
-    let station = |id| instance.stations().position(|it| it == id).unwrap();
-    let file = |id| instance.files().position(|it| it == id).unwrap();
+    let (station, file) = (usize::from, usize::from);
     let users = || instance.users().enumerate();
     let sizes: String = instance
         .stations()

@@ -62,6 +62,20 @@ fn optimal_equals_the_textbook_model_where_cells_overlap() {
 }
 
 #[test]
+fn millions_of_requests_are_solved_to_the_last_one_or_refused() {
+    // On a ring of three with one slot each, some user must do without one of the two files.
+    let desk = Desk::new();
+    let ring = desk
+        .read("fixtures/odd-cycle.json")
+        .replace(": 9", ": 90000000")
+        .replace("\"1\": 1", "\"1\": 7000002");
+    desk.write("ring.json", ring.replace("\"2\": 1", "\"2\": 7000001"));
+    let solved = desk.json("solve ring.json");
+    assert_eq!([&solved["mbs_load"], &solved["lower_bound"]], [7_000_001; 2]);
+    desk.refuses("solve ring.json --method milp", &["tolerances"]);
+}
+
+#[test]
 fn verify_lists_every_violation_and_routes_a_bare_placement() {
     let desk = Desk::new();
     desk.write("bare.json", json!({"cache": {"n1": ["i2"], "n2": ["i1"]}}));

@@ -117,8 +117,8 @@ impl Desk {
 /// Past the test harness's capture, so that it shows. CI allows no tool to be missing.
 fn skip(what: &str, is_tool: bool) {
     assert!(!is_tool || std::env::var_os("WORKBENCH_REQUIRE_TOOLS").is_none(), "{what} is missing");
-    writeln!(std::io::stderr(), "SKIPPED in {}: {what} is missing", std::thread::current().name().unwrap())
-        .unwrap();
+    let line = format!("SKIPPED in {}: {what} is missing\n", std::thread::current().name().unwrap());
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 pub fn has(tool: &str) -> bool {

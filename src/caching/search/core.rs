@@ -51,9 +51,11 @@ struct Core<'a> {
 #[derive(Default)]
 struct Decisions {
     items: BTreeMap<Item, Variable>,
-    /// Groups, and how many of them get a slot at each station.
-    slots: Vec<(Vec<Group>, Vec<(Site, Variable)>)>,
+    slots: Vec<(Vec<Group>, SlotCounts)>,
 }
+
+/// How many of some groups get a slot at each station.
+type SlotCounts = Vec<(Site, Variable)>;
 
 /// Looks for the best choice that serves at least `target`, which the prices must allow.
 pub fn solve(cell: &Cell, prices: &Prices, target: i64, settings: &Settings) -> Result<Finding> {
@@ -112,6 +114,7 @@ impl Core<'_> {
         let groups = self.merged_groups();
         limits::VARIABLES.check(groups.keys().map(Vec::len).sum::<usize>())?;
         let (mut model, mut decisions) = (Model::new(false), Decisions::default());
+        model.limit = limits::SOLVER_REQUESTS;
         let mut sent = IdVec::<Site, Expression>::filled(self.cell.sites.len(), Expression::default());
         let mut stored = sent.clone();
         for (links, merged) in groups {

@@ -11,6 +11,7 @@ mod anneal;
 mod cell;
 mod core;
 mod cuts;
+mod exhaust;
 mod prices;
 mod relaxation;
 mod schedule;

@@ -3,9 +3,9 @@
 
 use super::anneal::{Annealer, Role};
 use super::cell::{Cell, Choice, Item};
-use super::core;
 use super::prices::{ONE, Prices};
 use super::relaxation::Relaxation;
+use super::{core, exhaust};
 use crate::base::error::{Error, Result};
 use crate::base::ids::IdVec;
 use crate::base::settings::{Random, Settings, random};
@@ -176,7 +176,13 @@ impl<'a> Search<'a> {
                 finding.choice.into_iter().for_each(|choice| self.offer(choice));
                 self.most_served = self.most_served.min(finding.most_served.unwrap_or(i64::MAX));
             }
-            Err(Error::TooLarge(_)) => self.past_solvers = true,
+            Err(Error::TooLarge(_)) => {
+                self.past_solvers = true;
+                if let Some(best) = exhaust::solve(self.cell, &self.choice, settings) {
+                    self.offer(best);
+                    self.most_served = self.served;
+                }
+            }
             Err(error) => return Err(error),
         }
         Ok(())

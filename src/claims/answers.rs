@@ -1,0 +1,74 @@
+//! The claims about one method's answer to a caching instance, other than Theorems 2 and 3.
+
+use super::Verdict::{Holds, Undecided, Violated};
+use super::factor::Inequality;
+use super::table_2::{Premises, judge_table_2};
+use super::{Evidence, Finding, Range, Run};
+use crate::base::exact::{float, show_briefly, whole};
+use crate::caching::{self, Instance};
+use crate::methods::{Guarantee, Measure, StageTwo};
+use crate::reduction::Reduction;
+
+pub fn table_2(
+    evidence: &Evidence<'_>,
+    reduction: &Reduction,
+    draws: &[StageTwo],
+    randomised: bool,
+) -> Finding {
+    let reduced = &reduction.instance;
+    // Without the MILP, Q* ≥ D·h still: no unit of demand pays less than h.
+    let optimum = evidence
+        .reduced
+        .map_or(Ok(Range { lower: reduced.money(reduction.offset), upper: None }), |bounded| {
+            Range::of_costs(reduced, bounded, 0).ok_or("the reduced instance has no solution")
+        });
+    let idle = Some(reduced.money(reduction.cost_of(evidence.instance.total_requests())));
+    judge_table_2(
+        &Premises { optimum, idle },
+        &Vec::from_iter(draws.iter().map(|draw| &draw.trial)),
+        randomised,
+    )
+}
+
+pub fn rules_feasible(instance: &Instance, draw: &StageTwo) -> Finding {
+    let violations = caching::check(instance, draw.by_rules.clone()).err().unwrap_or_default();
+    let (bandwidth, others): (Vec<_>, Vec<_>) =
+        violations.iter().partition(|violation| violation.is_bandwidth());
+    match (&others[..], bandwidth.first()) {
+        ([], None) => Holds.because("Rules 1 to 3 give a feasible solution"),
+        ([], Some(first)) => Holds.because(format!("Rules 1 to 3 break only bandwidth: {first}")),
+        ([only], _) => Violated.because(format!("by Rules 1 to 3, {only}")),
+        ([first, rest @ ..], _) => {
+            Violated.because(format!("by Rules 1 to 3, {first}; and {} more", rest.len()))
+        }
+    }
+}
+
+/// A method's own promise is judged as stated, however weak.
+pub fn guarantee(evidence: &Evidence<'_>, run: &Run, guarantee: &Guarantee) -> Finding {
+    let Ok(solved) = &run.result else { return Undecided.because("the method gave no answer") };
+    let (load, (lower, upper)) = (solved.checked().mbs_load(), evidence.optimum);
+    if guarantee.measure == Measure::Load {
+        let optimum = &Range::of_counts(evidence.optimum);
+        return Inequality {
+            noun: "load",
+            values: vec![whole(load)],
+            randomised: false,
+            optimum,
+            idle: None,
+        }
+        .judge(&guarantee.ratio);
+    }
+    let total = evidence.instance.total_requests();
+    let (served, best) = (total - load, (total - upper, total - lower));
+    let enough_for = &guarantee.ratio * whole(served);
+    let (verdict, sign) = match () {
+        () if whole(best.1) <= enough_for => (Holds, "≥"),
+        () if whole(best.0) > enough_for => (Violated, "<"),
+        () => (Undecided, "against"),
+    };
+    let share = show_briefly(&guarantee.ratio.recip());
+    let finding =
+        verdict.because(format!("serves {served} {sign} {share} × the optimum's {}", Range::of_counts(best)));
+    Finding { strain: best.1 as f64 / float(&enough_for).max(0.5), ..finding }
+}
