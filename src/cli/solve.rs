@@ -168,7 +168,8 @@ impl Command {
         if matches!(failure, None | Some(Failure::GaveUp(_))) {
             self.printing.print(console, if is_read { Format::Table } else { Format::Json }, forms)?;
         }
-        Ok(failure.cloned())
+        // A summary on the terminal has already said why the method gave up.
+        Ok(failure.filter(|failure| !(is_read && matches!(failure, Failure::GaveUp(_)))).cloned())
     }
 }
 

@@ -157,8 +157,8 @@ mod tests {
         assert!(!checked.is_feasible(&instance));
         assert_eq!(checked.overloads(&instance), ["g carries 7 but has capacity 4"]);
         assert_eq!((checked.load(Id::new(1)), checked.max_overload(&instance)), (7, Some(fraction(7, 4))));
-        // 3 of 4 is fuller than both 70 of 100, with more load, and 1 of 2, with as little left.
-        let uneven = crate::testing::line(&[(0, 100, 0), (0, 4, 0), (0, 2, 0)], &[(0, 70), (0, 3), (0, 1)]);
+        // 30 of 40 is fuller than both 70 of 100, with more load, and 1 of 2, with less left.
+        let uneven = crate::testing::line(&[(0, 100, 0), (0, 40, 0), (0, 2, 0)], &[(0, 70), (0, 30), (0, 1)]);
         let spread = check(&uneven, solution(&[(0, 0, 1), (1, 1, 1), (2, 2, 1)])).unwrap();
         assert_eq!(spread.max_overload(&uneven), Some(fraction(3, 4)));
         assert_eq!(

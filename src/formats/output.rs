@@ -42,8 +42,17 @@ fn is_device(path: &Path) -> bool {
     is_stream || path.metadata().is_ok_and(|it| !it.is_file())
 }
 
-/// Writes beside the file, then renames.
+/// Writes beside the file, waits for the disk, then renames.
 pub fn write(path: &Path, content: Content<'_>) -> Result<()> {
+    replace(path, content, std::fs::File::sync_data)
+}
+
+/// The same without the wait, for many small files whose reader copes with one lost in a power cut.
+pub fn write_unsynced(path: &Path, content: Content<'_>) -> Result<()> {
+    replace(path, content, |_| Ok(()))
+}
+
+fn replace(path: &Path, content: Content<'_>, settle: fn(&std::fs::File) -> io::Result<()>) -> Result<()> {
     let fill = |file: &std::fs::File| {
         let mut out = BufWriter::new(file);
         content(&mut out).and_then(|()| out.flush())
@@ -61,6 +70,7 @@ pub fn write(path: &Path, content: Content<'_>) -> Result<()> {
             draft.as_file().set_permissions(old.permissions())?;
         }
         fill(draft.as_file())?;
+        settle(draft.as_file())?;
         draft.persist(file).map(drop).map_err(io::Error::from)
     };
     attempt().map_err(|error| failure(path, error))

@@ -168,6 +168,14 @@ fn the_two_mappings_mend_what_the_rules_break() {
     assert_eq!(stacked.by_rules.placement.files(Id::new(0)).count(), 3);
     assert_eq!(cache_and_load(&stacked, Mapping::Literal), (vec![2, 4], 8));
     assert_eq!(cache_and_load(&stacked, Mapping::Repaired), (vec![1, 4], 4));
+    // Of three files in use, the two busiest stay.
+    let busy = read(&[
+        ("blocker(n)", "a(n / 3)", 2),
+        ("request(k / 1)", "a(n / 1)", 3),
+        ("request(k / 2)", "a(n / 2)", 1),
+        ("request(k / 4)", "a(n / 4)", 2),
+    ]);
+    assert_eq!(cache_and_load(&busy, Mapping::Literal), (vec![1, 4], 5));
     // Blockers at another station block nothing, and a free slot gets the file most asked for.
     let away = read(&[
         ("blocker(n)", "a(m / 2)", 2),

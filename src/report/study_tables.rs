@@ -139,7 +139,7 @@ fn cells(estimate: Option<Estimate>) -> [String; 3] {
 }
 
 pub fn runs_csv(results: &Results, timings: bool) -> Table {
-    let columns = "seed method status mbs_load lower_bound literal_mbs_load all_requests uncovered_requests solver version instance_hash error";
+    let columns = "seed method status mbs_load lower_bound literal_mbs_load all_requests uncovered_requests solver version instance_hash error note";
     tidy(results, &format!("{columns}{}", if timings { " seconds" } else { "" }), |experiment, point| {
         let row = |it: &Record| {
             let [load, literal] =
@@ -157,6 +157,7 @@ pub fn runs_csv(results: &Results, timings: bool) -> Table {
                 it.version.clone(),
                 it.instance_hash.clone(),
                 or_blank(it.error.as_ref()),
+                or_blank(it.note.as_ref()),
                 it.seconds.to_string(),
             ];
             [&result[..], &[it.requests, it.uncovered_requests].map(|count| count.to_string()), &origin]

@@ -3,7 +3,8 @@
 //! 1. [`cell`] merges requests and splits the instance into independent cells.
 //! 2. [`relaxation`] finds [`prices`], which prove a bound without a solver; [`cuts`] tighten it.
 //! 3. [`anneal`] searches the placements that those prices favour.
-//! 4. Where a gap remains, [`core`] fixes what the prices allow and a solver decides the rest.
+//! 4. Where a gap remains, [`core`] fixes what the prices allow and a solver decides the rest;
+//!    [`exhaust`] stands in where the numbers are too large for one.
 //!
 //! [`schedule`] repeats these with doubling effort, so a checked answer and a bound exist at all times.
 

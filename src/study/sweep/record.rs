@@ -27,6 +27,8 @@ pub struct Record {
     pub literal: Option<Score>,
     pub lower_bound: Option<u64>,
     pub error: Option<String>,
+    /// Such as that a limit cut the method short.
+    pub note: Option<String>,
     pub seconds: f64,
 }
 

@@ -129,6 +129,7 @@ fn run_unit(
             literal: stage_two.map(|it| Score::new(&instance, &it.literal)),
             lower_bound: solved.and_then(|it| it.lower_bound()),
             error: result.as_ref().err().cloned(),
+            note: solved.and_then(|it| it.note.clone()),
             seconds,
         })?;
         finished();

@@ -51,13 +51,19 @@ impl Store {
         })
     }
 
-    /// Writes a file of the folder whole, making its own folder if need be.
+    /// Writes a file of the folder whole, and returns its full path.
     pub fn write(&self, path: &Path, content: output::Content<'_>) -> Result<PathBuf> {
+        let path = self.make_room(path)?;
+        output::write(&path, content).map(|()| path)
+    }
+
+    /// The full path, with its folder made.
+    fn make_room(&self, path: &Path) -> Result<PathBuf> {
         let path = self.folder.join(path);
         path.parent()
             .map_or(Ok(()), std::fs::create_dir_all)
             .map_err(|error| output::failure(&path, error))?;
-        output::write(&path, content).map(|()| path)
+        Ok(path)
     }
 
     fn run_path(key: &str) -> PathBuf {
@@ -72,7 +78,9 @@ impl Store {
     }
 
     pub fn put(&self, record: &Record) -> Result<()> {
-        self.write(&Self::run_path(&record.key), &|out| Ok(serde_json::to_writer(out, record)?)).map(drop)
+        output::write_unsynced(&self.make_room(&Self::run_path(&record.key))?, &|out| {
+            Ok(serde_json::to_writer(out, record)?)
+        })
     }
 
     pub fn put_plan(&self, plan: &Plan) -> Result<()> {
