@@ -169,7 +169,9 @@ class Bench:
         seconds, megabytes = max(it.seconds for it in whole), max(it.megabytes for it in whole)
         decided = all(claim["verdict"] != "undecided" for it in whole for claim in it.result["claims"])
         text = f"`compare` takes at most {seconds:.2f} s and {megabytes:.0f} MB"
-        target(f"{text} (under 10 s and 1 GB, all claims decided)", decided and seconds < 10 and megabytes < 1000)
+        target(
+            f"{text} (under 10 s and 1 GB, all claims decided)", decided and seconds < 10 and megabytes < 1000
+        )
         sweep = self.run("sweep", "paper", "--output", self.folder / "paper")
         target(f"`sweep paper` takes {sweep.seconds:.0f} s (under 120)", sweep.seconds < 120)
 

@@ -1,6 +1,8 @@
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -118,7 +120,10 @@ impl Desk {
 fn skip(what: &str, is_tool: bool) {
     assert!(!is_tool || std::env::var_os("WORKBENCH_REQUIRE_TOOLS").is_none(), "{what} is missing");
     let line = format!("SKIPPED in {}: {what} is missing\n", std::thread::current().name().unwrap());
-    std::io::stderr().write_all(line.as_bytes()).unwrap();
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if SAID.lock().unwrap().insert(line.clone()) {
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
+    }
 }
 
 pub fn has(tool: &str) -> bool {
