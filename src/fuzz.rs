@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` run. No input may panic, and what is read must survive a round trip.
+//! What the targets in `.fuzz/` run. No input may panic, and what is read must survive a round trip.
 
 use clap::{Parser, ValueEnum};
 

@@ -87,3 +87,15 @@ fn only_the_command_line_prints_and_only_the_solver_boundary_is_unsafe() {
         assert!(name.starts_with("milp/") || !code.contains("unsafe_code"), "{name}");
     }
 }
+
+/// `cargo install --git URL` searches every folder that is not hidden, and refuses to choose.
+#[test]
+fn cargo_install_finds_one_package() {
+    let folders = std::fs::read_dir(ROOT).unwrap().map(|entry| entry.unwrap());
+    let searched = folders.filter(|it| {
+        it.path().is_dir() && it.file_name() != "target" && !it.file_name().to_string_lossy().starts_with('.')
+    });
+    let manifests: Vec<_> =
+        searched.flat_map(|it| files_in(&it.path())).filter(|path| path.ends_with("Cargo.toml")).collect();
+    assert!(manifests.is_empty(), "{manifests:?}");
+}
