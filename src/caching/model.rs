@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use good_lp::{Expression, Variable, VariableDefinition, constraint, variable};
 
-use super::{Bounded, Checked, FileId, Instance, Reach, Route, Solution, StationId, UserId, check};
+use super::{
+    Bounded, Checked, FileId, Instance, Placement, Reach, Route, Solution, StationId, UserId, check,
+};
 use crate::base::error::{Error, Result};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
@@ -80,10 +82,13 @@ pub fn build(instance: &Instance, purpose: Purpose) -> Result<(Model, Variables)
 }
 
 impl Variables {
+    fn placement(&self, values: &Values) -> Placement {
+        self.cached.iter().filter(|&(_, &x)| values.count(x) > 0).map(|(&pair, _)| pair).collect()
+    }
+
     pub fn solution(&self, values: &Values) -> Solution {
-        let placement = self.cached.iter().filter(|&(_, &x)| values.count(x) > 0).map(|(&pair, _)| pair);
         let routes = self.routed.iter().map(|(&(k, i, n), &y)| Route::new(k, i, n, values.count(y)));
-        Solution::new(placement.collect(), routes.filter(|route| route.requests > 0).collect())
+        Solution::new(self.placement(values), routes.filter(|route| route.requests > 0).collect())
     }
 
     fn values(&self, instance: &Instance, solution: &Solution) -> Values {
@@ -118,9 +123,9 @@ fn solve_once(instance: &Instance, start: Option<&Checked>, settings: &Settings)
     if outcome.infeasible {
         return Err(wrong("it calls JRC-UR infeasible, yet the MBS can serve everything".into()));
     }
-    let solution = outcome.values.map_or_else(Solution::default, |values| variables.solution(&values));
+    let placement = outcome.values.map(|values| variables.placement(&values)).unwrap_or_default();
     // Within its tolerance a solver may route a request too many or too few; its placement still stands.
-    let found = check(instance, Solution::routed_optimally(instance, solution.placement))
+    let found = check(instance, Solution::routed_optimally(instance, placement))
         .map_err(|violations| wrong(violations[0].to_string()))?;
     let best = start.filter(|start| start.mbs_load() < found.mbs_load()).cloned().unwrap_or(found);
     let lower_bound = (outcome.bound.unwrap_or(0).max(0) as u64).max(instance.uncovered_requests());

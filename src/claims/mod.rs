@@ -121,6 +121,7 @@ impl std::fmt::Display for Claim {
 }
 
 /// A verdict with its reason.
+#[derive(Clone)]
 pub struct Finding {
     verdict: Verdict,
     detail: String,

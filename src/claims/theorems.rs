@@ -78,7 +78,8 @@ impl<'a> Theorems<'a> {
     /// Theorem 2.
     pub fn before_rerouting(self) -> Finding {
         let instance = self.instance;
-        let loads = self.loads(|draw| instance.total_requests() - traffic(draw).values().sum::<u64>());
+        let served = |draw: &StageTwo| draw.by_rules.routing.iter().map(|route| route.requests).sum::<u64>();
+        let loads = self.loads(|draw| instance.total_requests() - served(draw));
         let mut finding = self.judge(&loads, whole(1));
         let use_of = |&(station, sent): &(StationId, u64)| whole(sent) / whole(instance.bandwidth(station));
         if let Some(busiest @ (station, sent)) = self.draws.iter().flat_map(traffic).rev().max_by_key(use_of)

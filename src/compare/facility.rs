@@ -123,10 +123,11 @@ fn claims(
     optimum: Option<&Range>,
     settings: &Settings,
 ) -> Vec<Claim> {
-    let defect = metric::defect(instance, &settings.start("metric"))
-        .map(|it| it.map(|defect| format!("the costs are not a metric: {defect}")));
-    let unless_metric = || match &defect {
-        Ok(defect) => defect.as_ref().map(|defect| Verdict::NotApplicable.because(defect)),
+    let unless_metric = match metric::defect(instance, &settings.start("metric")) {
+        Ok(None) => None,
+        Ok(Some(defect)) => {
+            Some(Verdict::NotApplicable.because(format!("the costs are not a metric: {defect}")))
+        }
         Err(metric::Stopped) => {
             Some(Verdict::Undecided.because("a limit stopped the test of the triangle inequality"))
         }
@@ -139,10 +140,11 @@ fn claims(
         |(entry, run)| {
             let judged =
                 || judge_table_2(&premises, &Vec::from_iter(&run.trials), entry.is_judged_on_average());
-            unless_metric().unwrap_or_else(judged).about(Statement::Table2, Some(entry.name()))
+            unless_metric.clone().unwrap_or_else(judged).about(Statement::Table2, Some(entry.name()))
         },
     );
-    let metric = unless_metric().unwrap_or(Verdict::Holds.because("no detour is cheaper than a listed cost"));
+    let metric =
+        unless_metric.clone().unwrap_or(Verdict::Holds.because("no detour is cheaper than a listed cost"));
     [metric.about(Statement::Metric, None)].into_iter().chain(algorithms).collect()
 }
 

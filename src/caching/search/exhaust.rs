@@ -11,10 +11,11 @@ const MOST_NODES: u32 = 200_000;
 
 /// An optimal choice, unless the cell is too hard or a limit is reached.
 pub fn solve(cell: &Cell, start: &Choice, settings: &Settings) -> Option<Choice> {
+    if cell.items.len() > MOST_ITEMS {
+        return None;
+    }
     let mut tree = Tree { cell, best: (cell.served(start), start.clone()), nodes: 0, settings };
-    let nothing = Choice::filled(cell.items.len(), false);
-    (cell.items.len() <= MOST_ITEMS)
-        .then(|| tree.visit(Choice::filled(cell.items.len(), true), nothing))??;
+    tree.visit(Choice::filled(cell.items.len(), true), Choice::filled(cell.items.len(), false))?;
     Some(tree.best.1)
 }
 

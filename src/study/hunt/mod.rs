@@ -115,18 +115,17 @@ impl Hunt {
 
     fn shrink(&self, mut sketch: Sketch, mut score: Score, settings: &Settings) -> Result<Witness> {
         // Each call may start a program, so a step that failed is not tried again until all others have been.
-        let (mut at, mut failed) = (0, 0);
+        let (mut steps, mut at, mut failed) = (sketch.smaller(), 0, 0);
         // A program that hangs would take its whole limit at every step.
-        while !matches!(score.failure, Some(Failure::Broke(_))) && !settings.is_cancelled() {
-            let mut steps = sketch.smaller();
-            if failed >= steps.len() {
-                break;
-            }
+        while failed < steps.len()
+            && !matches!(score.failure, Some(Failure::Broke(_)))
+            && !settings.is_cancelled()
+        {
             at %= steps.len();
-            let smaller = steps.swap_remove(at);
-            let next = self.score(&smaller.instance()?, settings)?;
+            let next = self.score(&steps[at].instance()?, settings)?;
             if next.keeps(&score) && !settings.is_cancelled() {
-                (sketch, score, failed) = (smaller, next, 0);
+                (sketch, score, failed) = (steps.swap_remove(at), next, 0);
+                steps = sketch.smaller();
             } else {
                 (at, failed) = (at + 1, failed + 1);
             }
