@@ -64,7 +64,7 @@ fn an_infeasible_instance_is_a_result_with_its_reason() {
         (two_by_two(5, [6, 1], anywhere()), "c0 has demand 6, larger than every facility"),
         (two_by_two(5, [1, 1], [json!({"f": 1}), json!({})]), "c1 may use no facility"),
         (crowded, "total demand of 15 is above the total capacity of 10"),
-        (serde_json::from_str(&desk.read("fixtures/facility-no-packing.json")).unwrap(), "cannot be packed"),
+        (desk.read_json("fixtures/facility-no-packing.json"), "cannot be packed"),
     ];
     for (instance, reason) in cases {
         desk.write("instance.json", instance);

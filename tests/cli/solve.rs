@@ -141,7 +141,7 @@ fn a_time_limit_or_an_interrupt_gives_a_checked_answer_that_is_not_called_optima
 fn a_start_is_kept_and_must_be_feasible() {
     let desk = Desk::new();
     desk.ok("solve fixtures/paper.json --output best.json");
-    let best: Value = serde_json::from_str(&desk.read("best.json")).unwrap();
+    let best = desk.read_json("best.json");
     for (solver, method) in solvers().iter().flat_map(|solver| [(solver, "optimal"), (solver, "milp")]) {
         for limit in [0, 60] {
             let solved = desk.json(&format!("solve fixtures/paper.json --start best.json --time-limit {limit} --method {method} --solver {solver}"));
