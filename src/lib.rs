@@ -15,6 +15,9 @@
 #![deny(missing_docs, unsafe_code)]
 #![warn(clippy::undocumented_unsafe_blocks)]
 
+// The command line names the library as any other program does.
+extern crate self as workbench;
+
 mod base;
 mod caching;
 mod claims;
@@ -35,7 +38,7 @@ mod study;
 #[cfg(test)]
 mod testing;
 
-pub use base::error::{Error, Result};
+pub use base::error::{Advice, Error, Result};
 pub use base::settings::{Settings, Solver};
 pub use base::status::{Proof, Status};
 pub use caching::{

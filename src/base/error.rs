@@ -18,6 +18,26 @@ pub enum Error {
     /// A method gave no answer. A comparison records this and goes on.
     #[error("{0}")]
     Method(String),
+    /// Bad input that other options of the same call would put right.
+    #[error("{0}")]
+    Options(Advice),
+}
+
+/// A message that names options of a library call. Each front end spells them in its own way.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{text}")]
+pub struct Advice {
+    /// Each option stands in it between backquotes.
+    pub(crate) text: String,
+    pub(crate) options: Vec<&'static str>,
+}
+
+impl Advice {
+    /// The message with each option respelt, say `file_size` as `--file-size`.
+    pub fn spelling(&self, spell: impl Fn(&str) -> String) -> String {
+        let respell = |text: String, option: &&str| text.replace(&format!("`{option}`"), &spell(option));
+        self.options.iter().fold(self.text.clone(), respell)
+    }
 }
 
 /// A result whose error is this crate's.
@@ -31,7 +51,11 @@ impl Error {
 
     /// Puts a place in front of the message.
     pub(crate) fn at(mut self, place: impl Display) -> Self {
-        let (Self::Input(text) | Self::TooLarge(text) | Self::Solver(text) | Self::Method(text)) = &mut self;
+        let (Self::Input(text)
+        | Self::TooLarge(text)
+        | Self::Solver(text)
+        | Self::Method(text)
+        | Self::Options(Advice { text, .. })) = &mut self;
         *text = format!("{place}: {text}");
         self
     }
@@ -42,3 +66,14 @@ macro_rules! invalid {
     ($($format:tt)*) => { $crate::base::error::Error::Input(format!($($format)*)) };
 }
 pub(crate) use invalid;
+
+/// An [`Error::Options`] from the options and a format string that names them.
+macro_rules! advise {
+    ([$($option:expr),+], $($format:tt)*) => {
+        $crate::base::error::Error::Options($crate::base::error::Advice {
+            text: format!($($format)*),
+            options: vec![$($option),+],
+        })
+    };
+}
+pub(crate) use advise;

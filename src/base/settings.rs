@@ -10,7 +10,6 @@ use rand::SeedableRng;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::error::{Result, invalid};
-use super::text::display_as_serialized;
 
 /// The random number generator: the same stream on every platform.
 pub type Random = rand_chacha::ChaCha8Rng;
@@ -36,9 +35,9 @@ pub fn check_gap(gap: f64) -> Result<f64> {
 }
 
 /// The MILP solver.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Solver {
@@ -50,8 +49,6 @@ pub enum Solver {
     /// Both, with an error where they disagree
     Both,
 }
-
-display_as_serialized!(Solver);
 
 type Listener = Arc<dyn Fn(&str) + Send + Sync>;
 

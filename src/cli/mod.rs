@@ -1,6 +1,7 @@
 //! The command line: parse, call the library, print. Only this layer prints or exits.
 
 mod arguments;
+mod choices;
 mod compare;
 mod console;
 mod export;
@@ -77,12 +78,19 @@ impl Command {
     }
 }
 
+/// The flag for an option of the library.
+fn flag(option: &str) -> String {
+    format!("--{}", option.replace('_', "-"))
+}
+
 /// The whole program.
 pub fn main() -> ExitCode {
     let (arguments, console) = (Arguments::parse(), Console::default());
     let exit = arguments.command.run(&console).unwrap_or_else(|error| {
-        console.say(format_args!("error: {error}"));
-        if matches!(error, Error::Input(_) | Error::TooLarge(_)) { Exit::BadInput } else { Exit::Broken }
+        let message =
+            if let Error::Options(advice) = &error { advice.spelling(flag) } else { error.to_string() };
+        console.say(format_args!("error: {message}"));
+        if matches!(error, Error::Solver(_) | Error::Method(_)) { Exit::Broken } else { Exit::BadInput }
     });
     console.clear_progress();
     let status = if console.was_interrupted() { Exit::Interrupted } else { exit } as u8;

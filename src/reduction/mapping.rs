@@ -13,9 +13,7 @@ use crate::caching::{self, FileId, Placement, Reach, Route, Solution, StationId}
 use crate::facility;
 
 /// How a `facility-*` method turns its assignment into a caching solution.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Mapping {
