@@ -1,6 +1,6 @@
 //! What the targets in `.fuzz/` run. No input may panic, and what is read must survive a round trip.
 
-use clap::{Parser, ValueEnum};
+use clap::ValueEnum;
 
 use crate::formats::benchmark::{Layout, Options};
 use crate::formats::{Input, Problem, caching_json, facility_json, facility_solution, import, solution};
@@ -61,18 +61,14 @@ pub fn solution(bytes: &[u8]) -> Option<()> {
 
 /// The stations, the users and the requests, separated by form feeds.
 pub fn tables(bytes: &[u8]) -> Option<()> {
-    #[derive(Parser)]
-    struct Arguments {
-        #[command(flatten)]
-        options: import::Options,
-    }
     let mut parts = bytes.split(|&byte| byte == 0x0c).map(input);
     let (stations, users, requests) = (parts.next()??, parts.next()??, parts.next().flatten());
-    for flags in ["", "--file-size 1MB --range 80", "--user-column 1 --file-column 2 --storage 1"] {
-        let options =
-            Arguments::parse_from(format!("import --stations s --users u {flags}").split_whitespace())
-                .options;
-        if let Ok((instance, _)) = import::import(&options, &stations, &users, requests.as_ref()) {
+    let sized =
+        import::Options { file_size: "1MB".parse().ok()?, range: "80".parse().ok(), ..Default::default() };
+    let columns = vec![(import::Role::Requester, "1".into()), (import::Role::File, "2".into())];
+    let numbered = import::Options { columns, storage: "1".parse().ok(), ..Default::default() };
+    for options in [import::Options::default(), sized, numbered] {
+        if let Ok((instance, _)) = import::import(&stations, &users, requests.as_ref(), &options) {
             round_trip(&Problem::Caching(instance));
         }
     }

@@ -47,5 +47,5 @@ pub use caching::{
 };
 pub use claims::{Claim, Verdict};
 pub use compare::{Comparison, Row, compare};
-pub use formats::read_instance;
+pub use formats::{Input, import, read_instance};
 pub use methods::{Guarantee, Method, Methods, Solved, solve};

@@ -59,6 +59,15 @@ impl Error {
         *text = format!("{place}: {text}");
         self
     }
+
+    /// Blames the value of an option.
+    pub(crate) fn in_option(self, option: &'static str) -> Self {
+        let (text, mut options) = (format!("`{option}`: {self}"), vec![option]);
+        if let Self::Options(advice) = self {
+            options.extend(advice.options);
+        }
+        Self::Options(Advice { text, options })
+    }
 }
 
 /// An [`Error::Input`] from a format string.

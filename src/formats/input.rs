@@ -9,15 +9,16 @@ use crate::base::error::{Result, invalid};
 use crate::base::limits;
 use crate::base::text::quoted;
 
+/// A text that was read whole, with the name that messages give it.
 #[derive(Clone, Debug)]
 pub struct Input {
     /// What messages call it.
-    pub name: String,
+    pub(crate) name: String,
     /// What an instance without a name is called.
-    pub stem: String,
-    pub text: String,
+    pub(crate) stem: String,
+    pub(crate) text: String,
     /// The bytes were not Unicode, so they were read as Windows-1252.
-    pub guessed_encoding: bool,
+    pub(crate) guessed_encoding: bool,
 }
 
 impl Input {
@@ -34,6 +35,7 @@ impl Input {
         Self::from_reader(&name, file)
     }
 
+    /// Reads to the end, unpacks gzip, and decodes UTF-8, UTF-16 or Windows-1252.
     pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
         let (text, guessed_encoding) = unpack(reader).and_then(decode).map_err(|error| error.at(name))?;
         let stem = Path::new(name.strip_suffix(".gz").unwrap_or(name)).file_stem().unwrap_or_default();
@@ -41,7 +43,7 @@ impl Input {
     }
 
     /// Runs a parser, and names this input in its error.
-    pub fn parse<'a, T>(&'a self, parser: impl FnOnce(&'a str) -> Result<T>) -> Result<T> {
+    pub(crate) fn parse<'a, T>(&'a self, parser: impl FnOnce(&'a str) -> Result<T>) -> Result<T> {
         let empty = self.text.trim_start().is_empty();
         if empty { Err(invalid!("it is empty")) } else { parser(&self.text) }
             .map_err(|error| error.at(&self.name))

@@ -1,110 +1,84 @@
-//! The roles that columns play, their usual names, and the flags that name others.
+//! The roles that columns play, their usual names, and the options that name others.
 
-use crate::base::error::{Result, invalid};
+use super::Options;
+use crate::base::error::{Result, advise};
 use crate::base::text::quoted;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// What a column means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::VariantArray, strum::EnumMessage)]
+#[non_exhaustive]
 pub enum Role {
+    /// The stations' ids
     StationId,
+    /// The users' ids
     UserId,
+    /// Latitude, in whichever of the two tables has this name
     Latitude,
+    /// Longitude, likewise
     Longitude,
+    /// x in metres, likewise
     X,
+    /// y in metres, likewise
     Y,
+    /// The range
     Range,
+    /// The storage
     Storage,
+    /// The bandwidth
     Bandwidth,
+    /// Who asks, in the requests; with `none`, requests are dealt to users at random
     Requester,
+    /// What is asked for; with `none`, each whole line is a file's id
     File,
+    /// How often
     Count,
 }
 
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(
-    next_help_heading = "Columns with unusual names (a name; a number from 1 in a table without a header; or `none`)"
-)]
-pub struct Choices {
-    /// The stations' ids
-    #[arg(long, value_name = "NAME")]
-    station_id_column: Option<String>,
-    /// The users' ids
-    #[arg(long, value_name = "NAME")]
-    user_id_column: Option<String>,
-    /// Latitude, in whichever of the two tables has this name
-    #[arg(long, value_name = "NAME")]
-    lat_column: Vec<String>,
-    /// Longitude, likewise
-    #[arg(long, value_name = "NAME")]
-    lon_column: Vec<String>,
-    /// x in metres, likewise
-    #[arg(long, value_name = "NAME")]
-    x_column: Vec<String>,
-    /// y in metres, likewise
-    #[arg(long, value_name = "NAME")]
-    y_column: Vec<String>,
-    /// The range
-    #[arg(long, value_name = "NAME", conflicts_with = "range")]
-    range_column: Option<String>,
-    /// The storage
-    #[arg(long, value_name = "NAME", conflicts_with = "storage")]
-    storage_column: Option<String>,
-    /// The bandwidth
-    #[arg(long, value_name = "NAME", conflicts_with = "bandwidth")]
-    bandwidth_column: Option<String>,
-    /// Who asks, in the requests; with `none`, requests are dealt to users at random
-    #[arg(long, value_name = "NAME")]
-    user_column: Option<String>,
-    /// What is asked for; with `none`, each whole line is a file's id
-    #[arg(long, value_name = "NAME")]
-    file_column: Option<String>,
-    /// How often
-    #[arg(long, value_name = "NAME")]
-    count_column: Option<String>,
-}
-
 impl Role {
-    /// What it is called, its flag, and its usual names in lower case without punctuation.
+    /// What it is called, its option, and its usual names in lower case without punctuation.
     fn facts(self) -> (&'static str, &'static str, &'static str) {
         match self {
             // The empty name is the row label that pandas and R write.
             Self::StationId => (
                 "id",
-                "station-id",
+                "station_id_column",
                 "stationid,siteid,id,station,site,sbs,name,sitename,stationname,,cellid,cell",
             ),
-            Self::UserId => ("id", "user-id", "userid,user,id,clientid,client,ueid,ue,name,username,"),
-            Self::Latitude => ("latitude", "lat", "latitude,lat"),
-            Self::Longitude => ("longitude", "lon", "longitude,lon,lng,long"),
-            Self::X => ("x", "x", "x,easting"),
-            Self::Y => ("y", "y", "y,northing"),
-            Self::Range => ("range", "range", "range,radius"),
-            Self::Storage => ("storage", "storage", "storage,cache,cachesize"),
-            Self::Bandwidth => ("bandwidth", "bandwidth", "bandwidth,bw"),
-            Self::Requester => ("user", "user", "userid,user,clientid,client,ueid,ue,username"),
+            Self::UserId => ("id", "user_id_column", "userid,user,id,clientid,client,ueid,ue,name,username,"),
+            Self::Latitude => ("latitude", "lat_column", "latitude,lat"),
+            Self::Longitude => ("longitude", "lon_column", "longitude,lon,lng,long"),
+            Self::X => ("x", "x_column", "x,easting"),
+            Self::Y => ("y", "y_column", "y,northing"),
+            Self::Range => ("range", "range_column", "range,radius"),
+            Self::Storage => ("storage", "storage_column", "storage,cache,cachesize"),
+            Self::Bandwidth => ("bandwidth", "bandwidth_column", "bandwidth,bw"),
+            Self::Requester => ("user", "user_column", "userid,user,clientid,client,ueid,ue,username"),
             Self::File => (
                 "file",
-                "file",
+                "file_column",
                 "fileid,file,filename,contentid,content,itemid,item,objectid,object,videoid,video,url,path,page,key",
             ),
             Self::Count => {
-                ("count", "count", "count,counts,requests,requestcount,numrequests,hits,views,demand")
+                ("count", "count_column", "count,counts,requests,requestcount,numrequests,hits,views,demand")
             }
         }
     }
 
-    pub fn noun(self) -> &'static str {
+    pub(super) fn noun(self) -> &'static str {
         self.facts().0
     }
 
-    pub fn flag(self) -> String {
-        format!("--{}-column", self.facts().1)
+    /// What an [`Advice`](crate::Advice) calls this role's entry in [`Options::columns`], such as `lat_column`.
+    pub fn option(self) -> &'static str {
+        self.facts().1
     }
 
+    /// Whether it is a coordinate, and so may be chosen twice: for the stations and for the users.
     pub fn is_position(self) -> bool {
         matches!(self, Self::Latitude | Self::Longitude | Self::X | Self::Y)
     }
 
-    pub fn is_id(self) -> bool {
+    pub(super) fn is_id(self) -> bool {
         matches!(self, Self::StationId | Self::UserId | Self::Requester | Self::File)
     }
 }
@@ -121,46 +95,35 @@ pub fn name_and_unit(cell: &str) -> (String, &str) {
     (name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect(), unit.trim())
 }
 
-impl Choices {
-    pub fn of(&self, role: Role) -> &[String] {
-        match role {
-            Role::StationId => self.station_id_column.as_slice(),
-            Role::UserId => self.user_id_column.as_slice(),
-            Role::Latitude => &self.lat_column,
-            Role::Longitude => &self.lon_column,
-            Role::X => &self.x_column,
-            Role::Y => &self.y_column,
-            Role::Range => self.range_column.as_slice(),
-            Role::Storage => self.storage_column.as_slice(),
-            Role::Bandwidth => self.bandwidth_column.as_slice(),
-            Role::Requester => self.user_column.as_slice(),
-            Role::File => self.file_column.as_slice(),
-            Role::Count => self.count_column.as_slice(),
-        }
+impl Options {
+    pub(super) fn chosen(&self, role: Role) -> impl Iterator<Item = &str> {
+        self.columns.iter().filter(move |choice| choice.0 == role).map(|choice| choice.1.as_str())
     }
 
-    pub fn declines(&self, role: Role) -> bool {
-        self.of(role).iter().any(|name| name == "none")
+    pub(super) fn declines(&self, role: Role) -> bool {
+        self.chosen(role).any(|name| name == "none")
     }
 
-    /// The column that a flag gives by number.
-    pub fn numbered(&self, role: Role) -> Option<usize> {
-        self.of(role).iter().find_map(|number| number.parse::<usize>().ok()?.checked_sub(1))
+    /// The column that is chosen by number.
+    pub(super) fn numbered(&self, role: Role) -> Option<usize> {
+        self.chosen(role).find_map(|number| number.parse::<usize>().ok()?.checked_sub(1))
     }
 
-    /// The columns of `header` that a flag names for the role.
-    pub fn named(&self, role: Role, header: &[String]) -> Vec<usize> {
-        let is_named = |cell: &String| {
-            self.of(role).iter().any(|name| name.trim().to_lowercase() == cell.to_lowercase())
-        };
+    /// The columns of `header` that are chosen by name.
+    pub(super) fn named(&self, role: Role, header: &[String]) -> Vec<usize> {
+        let is_named =
+            |cell: &String| self.chosen(role).any(|name| name.trim().to_lowercase() == cell.to_lowercase());
         (0..header.len()).filter(|&at| is_named(&header[at])).collect()
     }
 
     /// The columns that could play the role, best first.
-    pub fn candidates(&self, role: Role, header: &[String]) -> Vec<usize> {
+    pub(super) fn candidates(&self, role: Role, header: &[String]) -> Vec<usize> {
         let named = self.named(role, header);
-        // One flag serves two tables of positions, so the other may still have the usual name.
-        if !named.is_empty() || self.declines(role) || !(self.of(role).is_empty() || role.is_position()) {
+        // One option serves two tables of positions, so the other may still have the usual name.
+        if !named.is_empty()
+            || self.declines(role)
+            || (self.chosen(role).next().is_some() && !role.is_position())
+        {
             return named;
         }
         let names: Vec<String> = header.iter().map(|cell| name_and_unit(cell).0).collect();
@@ -176,20 +139,21 @@ impl Choices {
 
     /// The one column for the role. Of several names for an id the most specific wins; of several
     /// for anything else, none does.
-    pub fn find(&self, role: Role, header: &[String]) -> Result<Option<usize>> {
+    pub(super) fn find(&self, role: Role, header: &[String]) -> Result<Option<usize>> {
         let same_name = |a: usize, b: usize| name_and_unit(&header[a]).0 == name_and_unit(&header[b]).0;
-        match self.candidates(role, header)[..] {
-            [a, b, ..] if !role.is_id() || same_name(a, b) => Err(invalid!(
-                "both {} and {} could be the {}; keep one, or choose by {}",
-                quoted(&header[a]),
-                quoted(&header[b]),
-                role.noun(),
-                role.flag()
-            )),
-            [] if !self.of(role).is_empty() && !self.declines(role) && !role.is_position() => {
-                Err(invalid!("there is no column {} for {}", quoted(&self.of(role)[0]), role.flag()))
+        let (noun, option) = (role.noun(), role.option());
+        match (&self.candidates(role, header)[..], self.chosen(role).next()) {
+            (&[a, b, ..], _) if !role.is_id() || same_name(a, b) => {
+                let (a, b) = (quoted(&header[a]), quoted(&header[b]));
+                Err(advise!(
+                    [option],
+                    "both {a} and {b} could be the {noun}; keep one, or choose by `{option}`"
+                ))
             }
-            ref found => Ok(found.first().copied()),
+            ([], Some(name)) if !self.declines(role) && !role.is_position() => {
+                Err(advise!([option], "there is no column {} for `{option}`", quoted(name)))
+            }
+            (found, _) => Ok(found.first().copied()),
         }
     }
 }

@@ -6,7 +6,7 @@ use super::columns::Role::{Count, File, Requester};
 use super::numbers::narrow;
 use super::table::{SEPARATORS, Table, at_line, first_rows};
 use super::{Account, Options};
-use crate::base::error::{Result, invalid};
+use crate::base::error::{Result, advise, invalid};
 use crate::base::exact::Decimal;
 use crate::base::ids::{Id, ids};
 use crate::base::limits;
@@ -76,7 +76,7 @@ pub fn read(
 ) -> Result<Demand> {
     let mut tally =
         Tally { users, demand: (Names::new("file"), Vec::new()), total: 0, random: random(options.seed, 0) };
-    let whole_lines = options.columns.declines(File);
+    let whole_lines = options.declines(File);
     match if whole_lines { None } else { Table::open(input, &[Requester, File, Count], &[&[File]], options)? }
     {
         Some(table) => {
@@ -101,7 +101,7 @@ pub fn read(
     if tally.demand.0.len() == 0 {
         return Err(invalid!("{}: there is no request in it", input.name));
     }
-    account.warnings.extend(look_alikes(&tally.demand.0));
+    look_alikes(&tally.demand.0).into_iter().for_each(|warning| account.warn(&[], warning));
     Ok(tally.demand)
 }
 
@@ -121,16 +121,18 @@ fn look_alikes(files: &Names<FileId>) -> Option<String> {
 
 fn read_table(table: &Table<'_>, input: &Input, options: &Options, tally: &mut Tally<'_>) -> Result<()> {
     let unused = table.unused();
-    if !table.has(Requester) && !options.columns.declines(Requester) && !unused.is_empty() {
-        return Err(invalid!(
-            "{}: no column names the user. If it is one of {}, give --user-column; `--user-column none` deals the requests to users at random",
+    if !table.has(Requester) && !options.declines(Requester) && !unused.is_empty() {
+        return Err(advise!(
+            ["user_column"],
+            "{}: no column names the user. If it is one of {}, give `user_column`; `user_column` none deals the requests to users at random",
             input.name,
             unused.join(", ")
         ));
     }
     if !table.has(Requester) && !table.has(Count) && unused.is_empty() && table.titles > 0 {
-        return Err(invalid!(
-            "{}: row {} may be a header or a file's id. Remove the rows above a header, or give `--file-column none`",
+        return Err(advise!(
+            ["file_column"],
+            "{}: row {} may be a header or a file's id. Remove the rows above a header, or give `file_column` none",
             input.name,
             table.titles + 1
         ));
@@ -147,8 +149,8 @@ fn read_table(table: &Table<'_>, input: &Input, options: &Options, tally: &mut T
 
 /// A file without a known header is a list of ids only if nothing suggests columns or a header.
 fn check_is_a_list(input: &Input, options: &Options) -> Result<()> {
-    if let Some(name) = options.columns.of(File).first() {
-        return Err(invalid!("there is no column {} for --file-column", quoted(name)));
+    if let Some(name) = options.chosen(File).next() {
+        return Err(advise!(["file_column"], "there is no column {} for `file_column`", quoted(name)));
     }
     let lines: Vec<&str> =
         input.text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty()).take(50).collect();
@@ -160,9 +162,10 @@ fn check_is_a_list(input: &Input, options: &Options) -> Result<()> {
     let has_header =
         lines.len() > 2 && !is_number(&lines[0]) && lines[lines.len() / 2..].iter().all(is_number);
     if has_columns || has_header {
-        return Err(invalid!(
-            "no column has a usual name for the file; the first line is {}. Give --file-column with its name or number, \
-             or `--file-column none` if each whole line is a file's id",
+        return Err(advise!(
+            ["file_column"],
+            "no column has a usual name for the file; the first line is {}. Give `file_column` with its name or number, \
+             or `file_column` none if each whole line is a file's id",
             quoted(lines[0])
         ));
     }

@@ -7,75 +7,83 @@ mod sites;
 mod table;
 mod units;
 
-use std::path::PathBuf;
-
-pub use columns::Choices;
+pub use columns::Role;
 pub use numbers::Mark;
 pub use units::{Length, Size};
 
 use super::Input;
-use crate::base::error::Result;
+use crate::base::error::{Advice, Result};
 use crate::base::geo::{Coverage, Position};
 use crate::base::text::{counted, grouped};
 use crate::caching::{Instance, InstanceBuilder, StationId};
 
-#[derive(Clone, Debug, clap::Args)]
+/// What the tables leave open.
+#[derive(Clone, Debug, smart_default::SmartDefault)]
+#[non_exhaustive]
 pub struct Options {
-    /// A table of stations, with latitude and longitude or with x and y in metres
-    #[arg(long, value_name = "FILE")]
-    pub stations: PathBuf,
-    /// A table of users, with the same kind of position
-    #[arg(long, value_name = "FILE")]
-    pub users: PathBuf,
-    /// A table of user, file and count, or a log with one request a line [default: a Zipf law]
-    #[arg(long, value_name = "FILE")]
-    pub requests: Option<PathBuf>,
-    /// Every station's range, such as 80 or 1.5km, in place of a column
-    #[arg(long, value_name = "METRES")]
+    /// Every station's range, in place of a column.
     pub range: Option<Length>,
-    /// Every station's storage, such as 30 or 2GiB, in place of a column
-    #[arg(long, value_name = "SIZE")]
+    /// Every station's storage, in place of a column.
     pub storage: Option<Size>,
-    /// What every station can send in the period, in place of a column
-    #[arg(long, value_name = "SIZE")]
+    /// What every station can send in the period, in place of a column.
     pub bandwidth: Option<Size>,
-    /// The size of one file; needed where sizes have units
-    #[arg(long, value_name = "SIZE", default_value = "1")]
+    /// The size of one file: 1 by default. It needs a unit where other sizes have one.
     pub file_size: Size,
-    /// The files of the Zipf law
-    #[arg(long, default_value_t = 1000, conflicts_with = "requests")]
+    /// Without a table of requests, users draw from a Zipf law of this many files.
+    #[default = 1000]
     pub files: u64,
-    /// Its shape
-    #[arg(long, default_value_t = 0.8, conflicts_with = "requests")]
+    /// The shape of that law.
+    #[default = 0.8]
     pub zipf: f64,
-    /// The requests that each user draws from it
-    #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "requests")]
+    /// The requests that each user draws from it.
+    #[default = 1]
     pub requests_per_user: u64,
-    /// The seed of the Zipf draws, or of dealing out a log that names no users
-    #[arg(long, default_value_t = 1)]
+    /// The seed of the Zipf draws, or of dealing out a log that names no users.
+    #[default = 1]
     pub seed: u64,
-    /// The instance's name [default: the stem of the stations' file]
-    #[arg(long)]
+    /// The instance's name; by default the stem of the stations' file.
     pub name: Option<String>,
-    /// The decimal mark, where a number such as 1,234 leaves it open
-    #[arg(long, value_name = "MARK")]
+    /// The decimal mark, where a number such as 1,234 leaves it open.
     pub decimal: Option<Mark>,
-    #[command(flatten)]
-    pub columns: Choices,
+    /// Columns with unusual names: a name, a number from 1 in a table without a header, or `none`.
+    pub columns: Vec<(Role, String)>,
 }
 
 /// What was understood, and what looks wrong.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Account {
+    /// A line for each input, and one on coverage.
     pub facts: Vec<String>,
-    pub warnings: Vec<String>,
+    /// What was read, but is probably a slip.
+    pub warnings: Vec<Advice>,
 }
 
+impl Account {
+    fn warn(&mut self, options: &[&'static str], text: impl Into<String>) {
+        self.warnings.push(Advice { text: text.into(), options: options.into() });
+    }
+}
+
+/// Makes an instance from tables of stations, users and requests. Without requests, they are drawn.
+///
+/// ```
+/// use workbench::{Input, import};
+///
+/// let stations = Input::from_reader("stations", "x,y,storage,bandwidth\n0,0,2,10".as_bytes())?;
+/// let users = Input::from_reader("users", "x,y\n30,40\n900,0".as_bytes())?;
+/// let mut options = import::Options::default();
+/// options.range = Some("50 m".parse()?);
+/// let (instance, account) = import::import(&stations, &users, None, &options)?;
+/// assert_eq!(instance.total_requests(), 2);
+/// assert!(account.facts[3].starts_with("coverage: 1 of 2 users"));
+/// # Ok::<(), workbench::Error>(())
+/// ```
 pub fn import(
-    options: &Options,
     stations: &Input,
     users: &Input,
     requests: Option<&Input>,
+    options: &Options,
 ) -> Result<(Instance, Account)> {
     let mut account = Account::default();
     let name = options.name.as_ref().unwrap_or(&stations.stem);
@@ -129,7 +137,7 @@ fn review(instance: &Instance, coverage: &Coverage<StationId>, account: &mut Acc
         } else {
             "check the ranges and the units"
         };
-        account.warnings.push(format!("no user is covered by any station; {hint}"));
+        account.warn(&[], format!("no user is covered by any station; {hint}"));
     }
     let like_degrees =
         |position| matches!(position, Position::Plane { x, y } if x.abs().max(y.abs()) <= 180.0);
@@ -137,13 +145,12 @@ fn review(instance: &Instance, coverage: &Coverage<StationId>, account: &mut Acc
     if users > 1
         && positions().all(|it| like_degrees(it) && first.is_some_and(|first| first.distance(it) < 2.0))
     {
-        account.warnings.push("x and y are read as metres but look like degrees; if so, name them by --lon-column and --lat-column".into());
+        let text = "x and y are read as metres but look like degrees; if so, name them by `lon_column` and `lat_column`";
+        account.warn(&["lon_column", "lat_column"], text);
     }
     let idle = instance.stations().filter(|&station| !instance.can_serve(station)).count();
     if idle > 0 {
-        account
-            .warnings
-            .push(format!("{} cannot hold or cannot send one whole file", counted(idle, "station")));
+        account.warn(&[], format!("{} cannot hold or cannot send one whole file", counted(idle, "station")));
     }
 }
 

@@ -1,9 +1,13 @@
 //! Numbers as people type them: either decimal mark, and digits grouped by points, commas or spaces.
 
-use crate::base::error::{Result, invalid};
+use strum::{Display, EnumMessage, EnumString, IntoStaticStr, VariantArray};
+
+use crate::base::error::{Result, advise, invalid};
 use crate::base::text::quoted;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+/// The character before a number's decimals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray, IntoStaticStr, EnumMessage, EnumString, Display)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Mark {
     /// 1,234.5
     Point,
@@ -43,7 +47,7 @@ impl Mark {
     }
 
     /// The mark that a number shows by being well formed under it alone. No coordinate in degrees has thousands.
-    pub fn shown_by(text: &str, degrees: bool) -> Option<Self> {
+    pub(super) fn shown_by(text: &str, degrees: bool) -> Option<Self> {
         match (Self::Point.read(text), Self::Comma.read(text)) {
             (Some(_), None) => Some(Self::Point),
             (None, Some(_)) => Some(Self::Comma),
@@ -67,8 +71,9 @@ pub fn plain(text: &str, degrees: bool, mark: impl FnOnce() -> Option<Mark>) -> 
         (_, Some(point), Some(comma)) => match mark() {
             Some(Mark::Point) => Ok(point),
             Some(Mark::Comma) => Ok(comma),
-            None => Err(invalid!(
-                "{} may be {point} or {comma}; say which by --decimal point or --decimal comma",
+            None => Err(advise!(
+                ["decimal"],
+                "{} may be {point} or {comma}; say which by `decimal` point or `decimal` comma",
                 quoted(text)
             )),
         },

@@ -4,7 +4,7 @@ use super::columns::Role::{self, Bandwidth, Latitude, Longitude, Range, Storage,
 use super::table::{Row, Table, first_rows};
 use super::units::{Length, Size};
 use super::{Account, Options};
-use crate::base::error::{Error, Result, invalid};
+use crate::base::error::{Result, advise, invalid};
 use crate::base::geo::{Position, check_range};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits::{self, Limit};
@@ -23,67 +23,50 @@ pub fn stations(
     options: &Options,
     account: &mut Account,
 ) -> Result<Listed<StationId, Station>> {
-    let flags = [
+    let given = [
         (Range, options.range.is_some()),
         (Storage, options.storage.is_some()),
         (Bandwidth, options.bandwidth.is_some()),
     ];
-    let from_columns: Vec<Role> = flags.iter().filter(|flag| !flag.1).map(|flag| flag.0).collect();
+    let from_columns: Vec<Role> = given.iter().filter(|it| !it.1).map(|it| it.0).collect();
     let table = open(input, &[&[Role::StationId], &from_columns[..]].concat(), options)?;
     if let Some(role) = from_columns.iter().find(|&&role| !table.has(role)) {
-        return Err(invalid!(
-            "{}: no column gives the {1}; name one by {2}, or give --{1}",
-            input.name,
-            role.noun(),
-            role.flag()
+        let (noun, option, name) = (role.noun(), role.option(), &input.name);
+        return Err(advise!(
+            [noun, option],
+            "{name}: no column gives the {noun}; name one by `{option}`, or give `{noun}`"
         ));
     }
-    let flag = |size: &Option<Size>, name: &str| {
-        size.as_ref().map(|it| it.in_files(&options.file_size).map_err(|error| error.at(name))).transpose()
-    };
-    let (storage, bandwidth) =
-        (flag(&options.storage, "--storage")?, flag(&options.bandwidth, "--bandwidth")?);
+    let in_files = |size: &Size| size.in_files(&options.file_size);
+    let given =
+        |size: &Option<Size>, name| size.as_ref().map(in_files).transpose().map_err(|it| it.in_option(name));
+    let (storage, bandwidth) = (given(&options.storage, "storage")?, given(&options.bandwidth, "bandwidth")?);
     let range =
-        options.range.map(|range| check_range(range.0).map_err(|error| error.at("--range"))).transpose()?;
+        options.range.map(|it| check_range(it.0).map_err(|error| error.in_option("range"))).transpose()?;
     list(&table, (Role::StationId, "station", limits::STATIONS), account, |row| {
-        let size =
-            |role| row.value(role, |number, unit| Size::new(number, unit)?.in_files(&options.file_size));
+        let size = |role| row.value(role, |number, unit| in_files(&Size::new(number, unit)?));
+        let own_range = || row.value(Range, |number, unit| check_range(Length::new(number, unit)?.0));
         Ok(Station {
             storage: storage.map_or_else(|| size(Storage), Ok)?,
             bandwidth: bandwidth.map_or_else(|| size(Bandwidth), Ok)?,
             position: Some(position(&table, row)?),
-            range: Some(range.map_or_else(
-                || row.value(Range, |number, unit| check_range(Length::new(number, unit)?.0)),
-                Ok,
-            )?),
+            range: Some(range.map_or_else(own_range, Ok)?),
         })
     })
-    .and_then(|listed| not_empty(listed, input))
 }
 
 pub fn users(input: &Input, options: &Options, account: &mut Account) -> Result<Listed<UserId, Position>> {
     let table = open(input, &[Role::UserId], options)?;
-    not_empty(
-        list(&table, (Role::UserId, "user", limits::USERS), account, |row| position(&table, row))?,
-        input,
-    )
-}
-
-fn not_empty<I: Id, T>(listed: Listed<I, T>, input: &Input) -> Result<Listed<I, T>> {
-    if listed.rows.len() == 0 {
-        Err(invalid!("{}: there is a header but no row below it", input.name))
-    } else {
-        Ok(listed)
-    }
+    list(&table, (Role::UserId, "user", limits::USERS), account, |row| position(&table, row))
 }
 
 fn open<'a>(input: &'a Input, others: &[Role], options: &Options) -> Result<Table<'a>> {
     let roles = [&[Latitude, Longitude, X, Y], others].concat();
     let mut table = Table::open(input, &roles, &[&[Latitude, Longitude], &[X, Y]], options)?.ok_or_else(|| {
         let first = first_rows(input, b',').first().map(|row| row.0.join(",")).unwrap_or_default();
-        invalid!(
-            "{}: no row names latitude and longitude, or x and y; the first is {}. Name the columns by --lat-column and \
-             --lon-column, or --x-column and --y-column",
+        advise!(["lat_column", "lon_column", "x_column", "y_column"],
+            "{}: no row names latitude and longitude, or x and y; the first is {}. Name the columns by `lat_column` and \
+             `lon_column`, or `x_column` and `y_column`",
             input.name,
             quoted(&first)
         )
@@ -117,12 +100,12 @@ fn list<I: Id, T>(
         limit.check(listed.rows.len() + 1)?;
         listed.rows.push(read(&row)?);
         let name = if table.has(id) { row.text(id)?.to_owned() } else { listed.rows.len().to_string() };
-        listed
-            .names
-            .add(&name)
-            .map(drop)
-            .map_err(|error: Error| invalid!("{error}; `{} none` numbers the rows instead", id.flag()))
+        let hint = |error| advise!([id.option()], "{error}; `{}` none numbers the rows instead", id.option());
+        listed.names.add(&name).map(drop).map_err(hint)
     })?;
+    if listed.rows.len() == 0 {
+        return Err(invalid!("{}: there is a header but no row below it", table.input.name));
+    }
     table.tell(
         counted(listed.rows.len(), noun) + if table.has(id) { "" } else { ", numbered from 1" },
         account,

@@ -18,7 +18,7 @@ pub const SEPARATORS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
 const SEARCHED: (usize, usize) = (50, 1 << 20);
 
 pub struct Table<'a> {
-    input: &'a Input,
+    pub input: &'a Input,
     separator: u8,
     /// Empty where there is none.
     header: Vec<String>,
@@ -76,13 +76,12 @@ impl<'a> Table<'a> {
         options: &Options,
     ) -> Result<Option<Self>> {
         input.parse(Ok)?;
-        let choices = &options.columns;
         let mut numbered: BTreeMap<Role, usize> =
-            roles.iter().filter_map(|&role| Some((role, choices.numbered(role)?))).collect();
-        // The flags for positions serve two tables, and only one of them may lack a header.
+            roles.iter().filter_map(|&role| Some((role, options.numbered(role)?))).collect();
+        // The options for positions serve two tables, and only one of them may lack a header.
         let names_position = |cells: &[String]| {
             [Role::Latitude, Role::X].iter().any(|&role| {
-                !choices.candidates(role, cells).is_empty()
+                !options.candidates(role, cells).is_empty()
                     && cells.iter().all(|cell| cell.parse::<f64>().is_err())
             })
         };
@@ -105,7 +104,7 @@ impl<'a> Table<'a> {
         let mut best: Option<(usize, Self)> = None;
         for separator in SEPARATORS.into_iter().filter(|_| numbered.is_empty()) {
             for (titles, (cells, end)) in first_rows(input, separator).into_iter().enumerate() {
-                let has = |role: &Role| !choices.candidates(*role, &cells).is_empty();
+                let has = |role: &Role| !options.candidates(*role, &cells).is_empty();
                 let score = roles.iter().filter(|role| has(role)).count();
                 // A title is words with spaces between, so only the first row can be a header of that kind.
                 let plausible =
@@ -129,7 +128,7 @@ impl<'a> Table<'a> {
         }
         if let Some((_, mut table)) = best {
             for &role in roles {
-                let column = choices.find(role, &table.header).map_err(|error| error.at(&input.name))?;
+                let column = options.find(role, &table.header).map_err(|error| error.at(&input.name))?;
                 table.columns.extend(column.map(|column| (role, column)));
             }
             return Ok(Some(table));
@@ -154,9 +153,9 @@ impl<'a> Table<'a> {
         self.columns.retain(|role, _| !roles.contains(role));
     }
 
-    /// Whether a flag, and not a usual name, gave the role its column.
+    /// Whether an option, and not a usual name, gave the role its column.
     pub fn is_chosen(&self, role: Role, options: &Options) -> bool {
-        !options.columns.named(role, &self.header).is_empty()
+        !options.named(role, &self.header).is_empty()
     }
 
     fn label(&self, column: usize) -> String {

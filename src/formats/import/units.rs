@@ -3,15 +3,20 @@
 use std::str::FromStr;
 
 use super::numbers::{Mark, plain, split_unit};
-use crate::base::error::{Error, Result, invalid};
+use crate::base::error::{Error, Result, advise, invalid};
 use crate::base::exact::{Decimal, Rational, show, whole, whole_files};
 use crate::base::text::quoted;
 
-#[derive(Clone, Debug)]
+/// A storage, a bandwidth or a file's size, parsed from text such as `30`, `2 GiB` or `5 files`.
+#[derive(Clone, Debug, smart_default::SmartDefault)]
+#[non_exhaustive]
 pub enum Size {
     /// In the unit of a file size that has none.
-    Bare(Rational),
+    #[default]
+    Bare(#[default(whole(1))] Rational),
+    /// In bytes.
     Bytes(Rational),
+    /// In files.
     Files(Rational),
 }
 
@@ -46,9 +51,10 @@ impl Size {
             (Self::Bare(size), Self::Bare(file)) | (Self::Bytes(size), Self::Bytes(file)) => {
                 whole_files(size, file)
             }
-            (Self::Bytes(_), _) => {
-                Err(invalid!("this size is in bytes, so a file's size must be too, such as --file-size 10MB"))
-            }
+            (Self::Bytes(_), _) => Err(advise!(
+                ["file_size"],
+                "this size is in bytes, so a file's size must be too, such as `file_size` 10MB"
+            )),
             (Self::Bare(size), _) => Err(invalid!(
                 "the file size has a unit, so {0} needs one too, such as {0}MB or \"{0} files\"",
                 show(size)
@@ -57,7 +63,7 @@ impl Size {
     }
 }
 
-/// On the command line, the point is the decimal mark unless the number shows otherwise.
+/// In an option, the point is the decimal mark unless the number shows otherwise.
 fn typed(text: &str) -> Result<(String, &str)> {
     let (number, unit) = split_unit(text.trim());
     let unclear = |_| invalid!("{} is not a plain number such as 1234.5", quoted(number));
@@ -71,7 +77,7 @@ impl FromStr for Size {
     }
 }
 
-/// In metres.
+/// A length in metres, which can be parsed from text such as `80` or `1.5km`.
 #[derive(Clone, Copy, Debug)]
 pub struct Length(pub f64);
 
