@@ -69,34 +69,22 @@ fn unpack(reader: impl Read) -> Result<Vec<u8>> {
     }
 }
 
-fn decode(mut bytes: Vec<u8>) -> Result<(String, bool)> {
-    let declared = Encoding::for_bom(&bytes).or(match bytes[..] {
-        [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
-        _ => None,
-    });
-    let (encoding, mark) = declared.unwrap_or((UTF_8, 0));
-    bytes.drain(..mark);
-    let damaged = || invalid!("the text is not valid {}", encoding.name());
-    if encoding != UTF_8 {
-        return Ok((
-            encoding.decode_without_bom_handling_and_without_replacement(&bytes).ok_or_else(damaged)?.into(),
-            false,
-        ));
+/// A byte-order mark decides. Without one, ASCII beside zero bytes is UTF-16, and a text whose first
+/// byte past ASCII is no UTF-8 is Windows-1252.
+fn decode(bytes: Vec<u8>) -> Result<(String, bool)> {
+    let ascii = Encoding::ascii_valid_up_to(&bytes);
+    let unmarked = match bytes[..] {
+        [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
+        _ if ascii < bytes.len() && Encoding::utf8_valid_up_to(&bytes) == ascii => WINDOWS_1252,
+        _ => UTF_8,
+    };
+    let (text, encoding, damaged) = unmarked.decode(&bytes);
+    if damaged {
+        let line = 1 + text.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count();
+        return Err(invalid!("line {line}: the text is not valid {}", encoding.name()));
     }
-    match String::from_utf8(bytes) {
-        Ok(text) => Ok((text, false)),
-        Err(error) => {
-            let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-            // Windows-1252 almost never forms UTF-8 by chance, so such a file is a mixture.
-            if declared.is_some() || !bytes[..valid].is_ascii() {
-                return Err(
-                    damaged().at(format!("line {}", bytes[..valid].split(|&byte| byte == b'\n').count()))
-                );
-            }
-            Ok((WINDOWS_1252.decode_without_bom_handling(bytes).0.into(), true))
-        }
-    }
+    Ok((text.into(), encoding == WINDOWS_1252))
 }
 
 /// The line and column, from 1, of a byte offset.
@@ -141,6 +129,7 @@ mod tests {
             wide("\u{feff}", u16::to_le_bytes),
             wide("\u{feff}", u16::to_be_bytes),
             wide("", u16::to_le_bytes),
+            wide("", u16::to_be_bytes),
             gzip.clone(),
         ];
         forms.iter().for_each(|bytes| assert_eq!(text(bytes).unwrap(), "café €"));

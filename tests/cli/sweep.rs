@@ -140,11 +140,11 @@ fn an_unproven_optimum_gives_a_range() {
 fn a_bad_study_names_its_line() {
     let desk = Desk::new();
     let studies = [
-        ("sedes = 3", "line 1, column 1: unknown key \"sedes\"; did you mean \"seeds\"?"),
-        (
-            "\n[vary]\nstorge = [1]",
-            "line 3, column 1: storge: unknown key \"storge\"; did you mean \"storage\"?",
-        ),
+        ("sedes = 3", "line 1, column 1: unknown field `sedes`"),
+        ("sedes = 3", "did you mean \"seeds\"?"),
+        ("solver = 'higs'", "did you mean \"highs\"?"),
+        ("\n[vary]\nstorge = [1]", "line 3, column 1: storge: unknown field"),
+        ("[vary]\nstorge = [1]", "did you mean \"storage\"?"),
         ("[scenario]\nstorage = -1", "line 2"),
         ("methods = ['gredy']", "line 1, column 11: there is no method"),
         ("seeds = [1, 1]", "different"),

@@ -13,7 +13,7 @@ pub use writer::{Seq, write};
 use super::input::{excerpt, place, place_of};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
-use crate::base::text::{quoted, suggestion};
+use crate::base::text::{printable, quoted, suggestion};
 
 /// The version of every file format.
 pub const FORMAT: u64 = 1;
@@ -91,9 +91,9 @@ impl<'a> Document<'a> {
                 part.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
             let offset =
                 part.as_ptr().addr() - self.text.as_ptr().addr() + before + error.column().saturating_sub(1);
-            let cause = in_plain_words(&cause(&error));
+            let cause = cause(&error);
             let cause = if error.is_data() {
-                cause
+                with_near_miss(&cause)
             } else {
                 format!("not valid JSON: {cause}{}", excerpt(self.text, offset))
             };
@@ -112,31 +112,15 @@ fn cause(error: &serde_json::Error) -> String {
     message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause).to_owned()
 }
 
-/// serde's message without its Rust terms, and with the near miss of an unknown key.
-pub fn in_plain_words(message: &str) -> String {
-    if let Some((key, known)) =
-        message.strip_prefix("unknown field `").and_then(|rest| rest.rsplit_once("`, expected "))
-    {
-        let known: Vec<&str> = known.split('`').skip(1).step_by(2).collect();
-        let hint = Some(suggestion(key, known.iter().copied())).filter(|hint| !hint.is_empty());
-        return format!(
-            "unknown key {}{}",
-            quoted(key),
-            hint.unwrap_or_else(|| format!("; the keys here are {}", known.join(", ")))
-        );
-    }
-    let terms = [
-        ("missing field", "missing key"),
-        ("duplicate field", "repeated key"),
-        ("invalid type:", "wrong type:"),
-        ("type: sequence", "type: a list"),
-        ("type: map", "type: an object"),
-        ("expected a sequence", "expected a list"),
-        ("expected f64", "expected a number"),
-        ("expected u64", "expected a whole number of 0 or more"),
-        ("EOF", "the text ends"),
-    ];
-    terms.iter().fold(message.to_owned(), |message, (term, plain)| message.replace(term, plain))
+/// serde's own message. Where it quotes an unknown key or choice and then the known ones, the near miss follows.
+pub fn with_near_miss(message: &str) -> String {
+    let mut names = message.split('`').skip(1).step_by(2);
+    let unknown = names.next().filter(|_| message.starts_with("unknown "));
+    format!(
+        "{}{}",
+        printable(message.trim()),
+        unknown.map(|name| suggestion(name, names)).unwrap_or_default()
+    )
 }
 
 fn check_nesting(text: &str) -> Result<()> {

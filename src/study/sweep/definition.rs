@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
 use crate::base::settings::{Solver, check_gap, time_limit};
 use crate::base::text::quoted;
-use crate::formats::json::{FORMAT, check_format, in_plain_words};
+use crate::formats::json::{FORMAT, check_format, with_near_miss};
 use crate::formats::{Input, excerpt, place, read_instance};
 use crate::methods::{Entry, External, Methods};
 use crate::reduction::{DEFAULT_C, Mapping, check_c};
@@ -64,7 +64,7 @@ pub fn plan(input: &Input, folder: &Path, overrides: &Overrides) -> Result<Plan>
         limits::STUDY_BYTES.check(text.len())?;
         let top: Section = toml::from_str(text).map_err(|error| {
             let at = error.span().map_or(0, |span| span.start);
-            invalid!("{}: {}{}", place(text, at), in_plain_words(error.message().trim()), excerpt(text, at))
+            invalid!("{}: {}{}", place(text, at), with_near_miss(error.message()), excerpt(text, at))
         })?;
         Reader { text, folder, top: &top, overrides }.plan(&input.stem)
     })
@@ -290,10 +290,7 @@ impl Reader<'_> {
 }
 
 fn scenario(table: &Table) -> Result<Scenario> {
-    table
-        .clone()
-        .try_into()
-        .map_err(|error: toml::de::Error| Error::Input(in_plain_words(error.message().trim())))
+    table.clone().try_into().map_err(|error: toml::de::Error| Error::Input(with_near_miss(error.message())))
 }
 
 /// Editing a script that the command names makes its stored runs stale. Other files that it names
