@@ -17,4 +17,4 @@ macro_rules! choices {
     )*};
 }
 
-choices![workbench::Solver, workbench::import::Mark];
+choices![workbench::Solver];
