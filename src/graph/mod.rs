@@ -1,6 +1,7 @@
-//! Flows and shortest paths. Nothing here knows either problem.
+//! Flows, shortest paths and the knapsack. Nothing here knows either problem.
 
 mod flow;
+pub mod knapsack;
 mod min_cost;
 mod paths;
 
