@@ -34,6 +34,7 @@ mod methods;
 mod milp;
 mod reduction;
 mod report;
+mod search;
 mod study;
 #[cfg(test)]
 mod testing;

@@ -8,7 +8,6 @@ mod instance;
 pub mod model;
 mod reach;
 mod routing;
-pub mod search;
 mod solution;
 
 pub use certificate::{Certificate, Cut};
@@ -29,7 +28,7 @@ pub struct Bounded {
 }
 
 impl Bounded {
-    fn bracket(&self) -> Bracket {
+    pub fn bracket(&self) -> Bracket {
         (self.lower_bound.into(), self.best.mbs_load().into())
     }
 }

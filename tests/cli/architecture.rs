@@ -6,10 +6,11 @@ use std::path::Path;
 use crate::support::*;
 
 /// A module may import only from the layers before its own.
-const LAYERS: [&[&str]; 11] = [
+const LAYERS: [&[&str]; 12] = [
     &["base"],
     &["graph", "milp"],
     &["caching", "facility"],
+    &["search"],
     &["reduction"],
     &["formats"],
     &["methods"],

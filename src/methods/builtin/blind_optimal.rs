@@ -2,7 +2,7 @@
 
 use super::{Builtin, Job};
 use crate::base::error::Result;
-use crate::caching::search;
+use crate::search;
 use crate::methods::Solved;
 
 pub static METHODS: &[Builtin] = &[Builtin::new(

@@ -3,7 +3,8 @@
 use super::{Builtin, Job};
 use crate::base::error::{Error, Result};
 use crate::base::status::Proof;
-use crate::caching::{Bounded, model, search};
+use crate::caching::{Bounded, model};
+use crate::search;
 use crate::facility::exact::Form;
 use crate::methods::Solved;
 

@@ -7,7 +7,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cell::{Group, Item};
+use super::network::{Group, Item};
 
 /// Less than this counts as zero.
 const NEGLIGIBLE: f32 = 0.02;
@@ -18,7 +18,7 @@ const MOST_SETS: usize = 25;
 const MOST_FOR_A_FILE: usize = 60;
 
 /// Σ over the sets of the share that its items serve of its group ≤ constant + Σ coefficient·x.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct OddCut {
     pub sets: Vec<(Group, Vec<Item>)>,
 }
@@ -64,12 +64,8 @@ pub fn separate(groups: impl Iterator<Item = (Group, Vec<Point>)>) -> Vec<OddCut
             let serving = links.iter().filter(|link| link.served > NEGLIGIBLE);
             let slack = 1.0 + serving.clone().map(|link| link.cached - 2.0 * link.served).sum::<f32>();
             let support: BTreeSet<Item> = serving.map(|link| link.item).collect();
-            (support.len() > 1 && slack < 1.0 - 2.0 * VIOLATION).then_some(Tight {
-                group,
-                links,
-                support,
-                slack,
-            })
+            let is_tight = support.len() > 1 && slack < 1.0 - 2.0 * VIOLATION;
+            is_tight.then_some(Tight { group, links, support, slack })
         })
         .collect();
     tight.sort_by_key(|row| ((row.slack / NEGLIGIBLE).round() as i32, row.support.len()));

@@ -1,76 +1,78 @@
 //! The fast way to a proven optimum.
 //!
-//! 1. [`cell`] merges requests and splits the instance into independent cells.
+//! 1. [`network`] merges requests and splits the instance into independent networks.
 //! 2. [`relaxation`] finds [`prices`], which prove a bound without a solver; [`cuts`] tighten it.
 //! 3. [`anneal`] searches the placements that those prices favour.
 //! 4. Where a gap remains, [`core`] fixes what the prices allow and a solver decides the rest;
 //!    [`exhaust`] stands in where the numbers are too large for one.
 //!
-//! [`schedule`] repeats these with doubling effort, so a checked answer and a bound exist at all times.
+//! Each improves the [`incumbent`] or the [`bound`]. The [`plan`] gives them turns, by a [`policy`].
 
 mod anneal;
-mod cell;
+mod bound;
 mod core;
 mod cuts;
 mod exhaust;
+mod incumbent;
+mod network;
+mod plan;
+mod policy;
 mod prices;
 mod relaxation;
-mod schedule;
+#[cfg(test)]
+mod tests;
 
 use std::time::Instant;
 
-use super::{Bounded, Certificate, Checked, Instance, Placement, Solution, check};
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
+use crate::caching::{Bounded, Certificate, Checked, Instance, Placement, Solution, check};
 use crate::milp;
-use cell::Cell;
-use schedule::{LAST_ROUND, Search};
+use network::Network;
+use plan::Search;
+use policy::Policy;
 
 /// Routing, checking and writing the answer take about this many times as long as presolve.
 const FINISHING: u32 = 5;
 
 /// Searches until the load is within the relative `gap` of the bound, or a limit is reached.
 pub fn solve(instance: &Instance, start: Option<&Checked>, gap: f64, settings: &Settings) -> Result<Bounded> {
-    milp::on_chosen_solver(
-        settings,
-        |settings| search(instance, start, gap, LAST_ROUND, settings),
-        Bounded::bracket,
-    )
+    let run = |settings: &Settings| search(instance, start, gap, &Policy::TUNED, settings);
+    milp::on_chosen_solver(settings, run, Bounded::bracket)
 }
 
 /// The first round alone: prices and a short local search, with no solver.
 pub fn first_round(instance: &Instance, start: Option<&Checked>, settings: &Settings) -> Result<Bounded> {
-    search(instance, start, 0.0, 0, settings)
+    search(instance, start, 0.0, &Policy { rounds: 1, ..Policy::TUNED }, settings)
 }
 
 fn search(
     instance: &Instance,
     start: Option<&Checked>,
     gap: f64,
-    last_round: u32,
+    policy: &Policy,
     settings: &Settings,
 ) -> Result<Bounded> {
     let began = Instant::now();
-    let cells = cell::split(instance);
+    let networks = network::split(instance);
     let settings =
         settings.within(settings.time_left().map(|left| left.saturating_sub(FINISHING * began.elapsed())));
-    // Threads cost more than they save on a small instance.
-    let settings = if instance.link_count() < 5_000 { settings.with_threads(1) } else { settings };
-    let mut searches = settings.in_parallel(cells.iter().collect(), |cell: &Cell, settings| {
-        let holds = |start: &Checked| {
-            let placement = &start.solution().placement;
-            cell.items.values().map(|it| placement.holds(cell.sites[it.site].station, it.file)).collect()
-        };
-        Search::new(cell, start.map(holds), settings.seed)
+    let settings =
+        if instance.link_count() < policy.threads_from { settings.with_threads(1) } else { settings };
+    let mut searches = settings.in_parallel(networks.iter().collect(), |network: &Network, settings| {
+        let mut search = Search::new(network, policy, settings.seed);
+        if let Some(placement) = start.map(|start| &start.solution().placement) {
+            let pairs = network.items.ids().map(|item| network.pair(item));
+            search.incumbent.offer(network, pairs.map(|(n, i)| placement.holds(n, i)).collect());
+        }
+        search
     });
     let left = |served: i64| instance.total_requests() - served as u64;
     let standing = |searches: &[Search<'_>]| {
-        (
-            left(searches.iter().map(|it| it.served).sum()),
-            left(searches.iter().map(|it| it.most_served).sum()),
-        )
+        let served = searches.iter().map(|it| it.incumbent.served).sum();
+        (left(served), left(searches.iter().map(|it| it.bound.most_served).sum()))
     };
-    for round in 0..=last_round {
+    for round in 0..policy.rounds {
         let (load, bound) = standing(&searches);
         settings.report(format_args!("best {load}, bound {bound}"));
         if load.saturating_sub(bound) as f64 <= gap * load as f64 || settings.should_stop() {
@@ -85,15 +87,8 @@ fn search(
 
     let (_, lower_bound) = standing(&searches);
     let mut certificate = Certificate::zero(instance);
-    searches.iter().for_each(|search| search.prices.record(search.cell, instance, &mut certificate));
-    let placement: Placement = (searches.iter())
-        .flat_map(|Search { cell, choice, .. }| {
-            cell.items
-                .iter()
-                .filter(|&(item, _)| choice[item])
-                .map(|(_, it)| (cell.sites[it.site].station, it.file))
-        })
-        .collect();
+    searches.iter().for_each(|search| search.bound.prices.record(search.network, instance, &mut certificate));
+    let placement: Placement = searches.iter().flat_map(|it| it.incumbent.pairs(it.network)).collect();
     let wrong = |what: String| Error::wrong_answer("the search", what);
     let best = check(instance, Solution::routed_optimally(instance, placement));
     let best = best.map_err(|violations| wrong(violations[0].to_string()))?;

@@ -1,10 +1,10 @@
-//! What a set of prices proves about a cell: the bound of the certificate, and how much of it is
+//! What a set of prices proves about a network: the bound of the certificate, and how much of it is
 //! lost by caching, or not caching, each item. All of it is exact, in units of 2⁻³².
 
 use std::collections::BTreeMap;
 
-use super::cell::{Cell, Group, Item, Site};
 use super::cuts::OddCut;
+use super::network::{Group, Item, Network, Station};
 use crate::base::ids::IdVec;
 use crate::caching::{Certificate, Cut, Instance};
 
@@ -15,7 +15,7 @@ pub struct Prices {
     /// u_g.
     pub demand: IdVec<Group, u64>,
     /// v_n.
-    pub bandwidth: IdVec<Site, u64>,
+    pub bandwidth: IdVec<Station, u64>,
     cuts: Vec<(OddCut, u64)>,
     /// No choice serves more than this, in ticks.
     pub bound: i128,
@@ -33,26 +33,26 @@ pub fn ticks(price: f32) -> u64 {
 
 impl Prices {
     pub fn new(
-        cell: &Cell,
+        network: &Network,
         demand: IdVec<Group, u64>,
-        bandwidth: IdVec<Site, u64>,
+        bandwidth: IdVec<Station, u64>,
         cuts: Vec<(OddCut, u64)>,
     ) -> Self {
-        let mut worth = IdVec::<Item, i128>::filled(cell.items.len(), 0);
+        let mut worth = IdVec::<Item, i128>::filled(network.items.len(), 0);
         let mut bound = 0;
         let mut tolls = BTreeMap::<(Group, Item), u64>::new();
         for (cut, price) in &cuts {
             bound += i128::from(*price) * i128::from(cut.constant());
             cut.coefficients().for_each(|(item, a)| worth[item] += i128::from(*price) * i128::from(a));
             for (group, items) in &cut.sets {
-                let each = price / cell.demand[*group] as u64;
+                let each = price / network.demand[*group] as u64;
                 items.iter().for_each(|&item| *tolls.entry((*group, item)).or_default() += each);
             }
         }
         // Both the tolls and the links come in the order of the groups.
         let mut tolls = tolls.into_iter().peekable();
-        for (group, items) in cell.links.iter() {
-            let (requests, u) = (cell.demand[group] as u64, demand[group]);
+        for (group, items) in network.links.iter() {
+            let (requests, u) = (network.demand[group] as u64, demand[group]);
             let times = |price: u64| (u128::from(requests) * u128::from(price)) as i128;
             bound += times(u);
             let own: Vec<_> =
@@ -60,18 +60,18 @@ impl Prices {
             for &item in items {
                 let toll = own.iter().find(|((_, tolled), _)| *tolled == item).map_or(0, |&(_, toll)| toll);
                 worth[item] +=
-                    times(Certificate::ONE.saturating_sub(u + bandwidth[cell.items[item].site] + toll));
+                    times(Certificate::ONE.saturating_sub(u + bandwidth[network.items[item].station] + toll));
             }
         }
         let (mut advantage, mut ranked) = (worth.clone(), Vec::new());
-        for (site, items) in cell.items_at.iter() {
-            let capacity = cell.sites[site];
+        for (station, items) in network.items_at.iter() {
+            let cache = network.stations[station];
             // The extra zero stands for an empty slot.
             ranked.clear();
             ranked.extend(items.iter().map(|&item| worth[item]).chain([0]));
-            let (kept, &mut first_out, _) = ranked.select_nth_unstable_by(capacity.storage, |a, b| b.cmp(a));
+            let (kept, &mut first_out, _) = ranked.select_nth_unstable_by(cache.storage, |a, b| b.cmp(a));
             let last_in = kept.iter().copied().min().unwrap_or(0);
-            bound += i128::from(capacity.bandwidth) * i128::from(bandwidth[site]) + kept.iter().sum::<i128>();
+            bound += i128::from(cache.bandwidth) * i128::from(bandwidth[station]) + kept.iter().sum::<i128>();
             for &item in items {
                 advantage[item] -= if worth[item] >= last_in { first_out } else { last_in };
             }
@@ -79,31 +79,29 @@ impl Prices {
         Self { demand, bandwidth, cuts, bound, worth, advantage }
     }
 
-    /// The most requests that the cell can serve, by these prices.
+    /// The most requests that the network can serve, by these prices.
     pub fn most_served(&self) -> i64 {
         (self.bound / ONE) as i64
     }
 
     /// Writes the prices into the certificate of the whole instance.
-    pub fn record(&self, cell: &Cell, instance: &Instance, certificate: &mut Certificate) {
-        for (site, capacity) in cell.sites.iter() {
-            certificate.bandwidth[capacity.station] = self.bandwidth[site];
+    pub fn record(&self, network: &Network, instance: &Instance, certificate: &mut Certificate) {
+        for (station, cache) in network.stations.iter() {
+            certificate.bandwidth[cache.id] = self.bandwidth[station];
         }
-        for (group, users) in cell.users.iter().filter(|&(group, _)| self.demand[group] > 0) {
-            let entries = users.iter().filter_map(|&user| instance.entry(user, cell.file(group)));
+        for (group, users) in network.users.iter().filter(|&(group, _)| self.demand[group] > 0) {
+            let entries = users.iter().filter_map(|&user| instance.entry(user, network.file(group)));
             entries.for_each(|(entry, _)| certificate.demand[entry] = self.demand[group]);
         }
-        let station = |&item: &Item| cell.sites[cell.items[item].site].station;
-        certificate.cuts.extend(self.cuts.iter().map(|(cut, price)| {
-            Cut {
-                file: cell.file(cut.sets[0].0),
+        for (cut, price) in &self.cuts {
+            let stations = |items: &[Item]| items.iter().map(|&item| network.pair(item).0).collect();
+            let sets =
+                cut.sets.iter().map(|(group, items)| (stations(items), network.users[*group].to_vec()));
+            certificate.cuts.push(Cut {
+                file: network.file(cut.sets[0].0),
                 price: *price,
-                sets: cut
-                    .sets
-                    .iter()
-                    .map(|(group, items)| (items.iter().map(station).collect(), cell.users[*group].to_vec()))
-                    .collect(),
-            }
-        }));
+                sets: sets.collect(),
+            });
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The LP relaxation of a cell, by the primal–dual hybrid gradient method with reflected Halpern
+//! The LP relaxation of a network, by the primal–dual hybrid gradient method with reflected Halpern
 //! steps and restarts (Lu and Yang, 2024). With f_gn the share of group g that station n serves:
 //!
 //! ```text
@@ -12,8 +12,8 @@
 
 use rand::Rng;
 
-use super::cell::{Cell, Choice, Group, Item, Site};
 use super::cuts::{self, OddCut, Point};
+use super::network::{Choice, Group, Item, Network};
 use super::prices::{Prices, ticks};
 use crate::base::ids::{Id, IdVec};
 use crate::base::settings::Random;
@@ -51,7 +51,7 @@ impl Anchored {
 #[derive(Clone, Copy)]
 struct Link {
     item: u32,
-    site: u32,
+    station: u32,
     f: Anchored,
     z: Anchored,
     step: f32,
@@ -79,7 +79,7 @@ impl Row {
 #[derive(Clone, Copy)]
 struct Column {
     item: Item,
-    site: u32,
+    station: u32,
     step: f32,
     x: Anchored,
     reflected: f32,
@@ -90,7 +90,7 @@ struct Column {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Station {
+struct StationRows {
     v: Anchored,
     mu: Anchored,
     v_step: f32,
@@ -101,7 +101,7 @@ struct Station {
     stored: f32,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct CutRow {
     cut: OddCut,
     price: Anchored,
@@ -114,27 +114,21 @@ struct CutRow {
 
 #[derive(Clone)]
 pub struct Relaxation<'a> {
-    cell: &'a Cell,
+    pub network: &'a Network,
     working: Choice,
     rows: Vec<Row>,
     links: Vec<Link>,
     columns: Vec<Column>,
-    stations: Vec<Station>,
+    station_rows: Vec<StationRows>,
     cuts: Vec<CutRow>,
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(cell: &'a Cell) -> Self {
-        let mut relaxation = Self {
-            cell,
-            working: Choice::filled(cell.items.len(), false),
-            rows: Vec::new(),
-            links: Vec::new(),
-            columns: Vec::new(),
-            stations: vec![Station::default(); cell.sites.len()],
-            cuts: Vec::new(),
-        };
-        relaxation.work_on(cell.best_items(|storage| 2 * storage + 2, |item| cell.items[item].reach as f64));
+    pub fn new(network: &'a Network) -> Self {
+        let station_rows = vec![StationRows::default(); network.stations.len()];
+        let (working, rows, links, columns, cuts) = Default::default();
+        let mut relaxation = Self { network, working, rows, links, columns, station_rows, cuts };
+        relaxation.work_on(network.best_items(|storage| 2 * storage + 2, |_| 0.0));
         relaxation
     }
 
@@ -144,57 +138,43 @@ impl<'a> Relaxation<'a> {
 
     /// Lays out the arrays for a new working set, keeping the values of what stays.
     fn work_on(&mut self, working: Choice) {
-        let cell = self.cell;
-        let shares = self.shares();
-        let mut column_of = IdVec::<Item, u32>::filled(cell.items.len(), 0);
-        let mut totals = vec![(0.0_f32, 0.0_f32); cell.sites.len()];
+        let (network, shares) = (self.network, self.shares());
+        let mut column_of = IdVec::<Item, u32>::filled(network.items.len(), 0);
+        let mut totals = vec![(0.0_f32, 0.0_f32); network.stations.len()];
         let mut columns = Vec::new();
-        for (item, offer) in cell.items.iter().filter(|&(item, _)| working[item]) {
+        for (item, candidate) in network.items.iter().filter(|&(item, _)| working[item]) {
             column_of[item] = columns.len() as u32;
-            let (site, x) = (offer.site.index(), Anchored::at(shares[item]));
-            totals[site] = (totals[site].0 + offer.reach as f32, totals[site].1 + 1.0 / offer.reach as f32);
-            let step = 1.0 / (WEIGHT * (1.0 + STORAGE) * offer.reach as f32);
-            columns.push(Column { item, site: site as u32, step, x, reflected: 0.0, bonus: 0.0, worth: 0.0 });
+            let (station, reach) = (candidate.station.index() as u32, candidate.reach as f32);
+            let (sum, inverse) = &mut totals[station as usize];
+            (*sum, *inverse) = (*sum + reach, *inverse + 1.0 / reach);
+            let (step, x) = (1.0 / (WEIGHT * (1.0 + STORAGE) * reach), Anchored::at(shares[item]));
+            columns.push(Column { item, station, step, x, reflected: 0.0, bonus: 0.0, worth: 0.0 });
         }
-        for ((station, capacity), (reach, inverse)) in
-            self.stations.iter_mut().zip(cell.sites.values()).zip(totals)
-        {
-            (station.bandwidth, station.storage) = (capacity.bandwidth as f32, capacity.storage as f32);
-            station.v_step = if capacity.congested { WEIGHT / reach } else { 0.0 };
-            station.mu_step = WEIGHT * STORAGE / inverse;
+        for (at, (cache, (reach, inverse))) in network.stations.values().zip(totals).enumerate() {
+            let own = &mut self.station_rows[at];
+            (own.bandwidth, own.storage) = (cache.bandwidth as f32, cache.storage as f32);
+            own.v_step = if cache.congested { WEIGHT / reach } else { 0.0 };
+            own.mu_step = WEIGHT * STORAGE / inverse;
         }
         let (mut rows, mut links) = (Vec::new(), Vec::new());
         let mut old_rows = self.rows.iter().peekable();
-        for (group, items) in cell.links.iter() {
+        for (group, items) in network.links.iter() {
             let old = old_rows.next_if(|row| row.group == group);
             let before = &self.links[old.map_or(0..0, Row::span)];
-            let (start, demand) = (links.len(), cell.demand[group] as f32);
+            let (start, demand) = (links.len(), network.demand[group] as f32);
             for &item in items.iter().filter(|&&item| working[item]) {
                 let kept = before.iter().find(|link| self.columns[link.item as usize].item == item);
                 let (f, z) = kept.map_or_else(Default::default, |link| (link.f, link.z));
                 let column = &mut columns[column_of[item] as usize];
                 column.worth += demand * z.value;
-                links.push(Link {
-                    item: column_of[item],
-                    site: column.site,
-                    f,
-                    z,
-                    step: 1.0 / (3.0 * WEIGHT),
-                    reflected: 0.0,
-                    toll: 0.0,
-                });
+                let (item, station, step) = (column_of[item], column.station, 1.0 / (3.0 * WEIGHT));
+                links.push(Link { item, station, f, z, step, reflected: 0.0, toll: 0.0 });
             }
             let count = (links.len() - start) as u32;
             if count > 0 {
                 let u = old.map_or_else(Anchored::default, |row| row.u);
-                rows.push(Row {
-                    group,
-                    first: start as u32,
-                    links: count,
-                    demand,
-                    step: WEIGHT / count as f32,
-                    u,
-                });
+                let (first, step) = (start as u32, WEIGHT / count as f32);
+                rows.push(Row { group, first, links: count, demand, step, u });
             }
         }
         (self.working, self.rows, self.links, self.columns) = (working, rows, links, columns);
@@ -232,25 +212,16 @@ impl<'a> Relaxation<'a> {
             Point { item: column.item, cached: column.x.value, served: link.f.value }
         };
         let mut found = Vec::new();
-        for file in self.rows.chunk_by(|a, b| self.cell.file(a.group) == self.cell.file(b.group)) {
-            let shared = file.iter().filter(|row| row.links > 1);
-            found.extend(cuts::separate(
-                shared.map(|row| (row.group, self.links[row.span()].iter().map(point).collect())),
-            ));
+        for file in self.rows.chunk_by(|a, b| self.network.file(a.group) == self.network.file(b.group)) {
+            let points = |row: &Row| (row.group, self.links[row.span()].iter().map(point).collect());
+            found.extend(cuts::separate(file.iter().filter(|row| row.links > 1).map(points)));
         }
         if found.is_empty() {
             return false;
         }
         self.cuts.retain(|row| row.price.value > 0.0);
         found.retain(|cut| self.cuts.iter().all(|row| row.cut != *cut));
-        let fresh = |cut| CutRow {
-            cut,
-            price: Anchored::default(),
-            step: 0.0,
-            links: Vec::new(),
-            columns: Vec::new(),
-        };
-        self.cuts.extend(found.into_iter().map(fresh));
+        self.cuts.extend(found.into_iter().map(|cut| CutRow { cut, ..CutRow::default() }));
         self.work_on(self.working.clone());
         true
     }
@@ -268,27 +239,23 @@ impl<'a> Relaxation<'a> {
 
     fn step<const RESTART: bool>(&mut self, pull: f32) {
         for column in &mut self.columns {
-            let station = &mut self.stations[column.site as usize];
-            let next = (column.x.value + column.step * (column.worth + column.bonus - station.mu.value))
-                .clamp(0.0, 1.0);
-            column.reflected = column.x.advance::<RESTART>(next, pull);
-            station.stored += column.reflected;
+            let own = &mut self.station_rows[column.station as usize];
+            let next = column.x.value + column.step * (column.worth + column.bonus - own.mu.value);
+            column.reflected = column.x.advance::<RESTART>(next.clamp(0.0, 1.0), pull);
+            own.stored += column.reflected;
             column.worth = 0.0;
         }
         for row in &mut self.rows {
             let (margin, mut served) = (1.0 - row.u.value, 0.0);
             for link in &mut self.links[row.span()] {
-                let (station, column) =
-                    (&mut self.stations[link.site as usize], &mut self.columns[link.item as usize]);
-                let next = (link.f.value + link.step * (margin - station.v.value - link.z.value - link.toll))
-                    .max(0.0);
-                let share = link.f.advance::<RESTART>(next, pull);
-                link.z.advance::<RESTART>(
-                    (link.z.value + WEIGHT / 2.0 * (share - column.reflected)).max(0.0),
-                    pull,
-                );
+                let (own, column) =
+                    (&mut self.station_rows[link.station as usize], &mut self.columns[link.item as usize]);
+                let next = link.f.value + link.step * (margin - own.v.value - link.z.value - link.toll);
+                let share = link.f.advance::<RESTART>(next.max(0.0), pull);
+                let next = (link.z.value + WEIGHT / 2.0 * (share - column.reflected)).max(0.0);
+                link.z.advance::<RESTART>(next, pull);
                 column.worth += row.demand * link.z.value;
-                station.load += row.demand * share;
+                own.load += row.demand * share;
                 served += share;
                 (link.reflected, link.toll) = (share, 0.0);
             }
@@ -302,7 +269,7 @@ impl<'a> Relaxation<'a> {
             row.links.iter().for_each(|&(at, share)| self.links[at].toll += share * row.price.value);
             row.columns.iter().for_each(|&(at, a)| self.columns[at].worth += a * row.price.value);
         }
-        for it in &mut self.stations {
+        for it in &mut self.station_rows {
             it.v.advance::<RESTART>((it.v.value + it.v_step * (it.load - it.bandwidth)).max(0.0), pull);
             it.mu.advance::<RESTART>((it.mu.value + it.mu_step * (it.stored - it.storage)).max(0.0), pull);
             (it.load, it.stored) = (0.0, 0.0);
@@ -330,7 +297,7 @@ impl<'a> Relaxation<'a> {
 
     /// x_ni.
     pub fn shares(&self) -> IdVec<Item, f32> {
-        let mut shares = IdVec::filled(self.cell.items.len(), 0.0);
+        let mut shares = IdVec::filled(self.network.items.len(), 0.0);
         self.columns.iter().for_each(|column| shares[column.item] = column.x.value);
         shares
     }
@@ -343,39 +310,27 @@ impl<'a> Relaxation<'a> {
     }
 
     pub fn prices(&self) -> Prices {
-        let mut demand = IdVec::<Group, u64>::filled(self.cell.demand.len(), 0);
+        let mut demand = IdVec::<Group, u64>::filled(self.network.demand.len(), 0);
         self.rows.iter().for_each(|row| demand[row.group] = ticks(row.u.value.min(1.0)));
-        let bandwidth: IdVec<Site, u64> =
-            self.stations.iter().map(|station| ticks(station.v.value.min(1.0))).collect();
-        let cuts = self
-            .cuts
-            .iter()
-            .filter(|row| row.price.value > 0.0)
-            .map(|row| (row.cut.clone(), ticks(row.price.value)));
-        Prices::new(self.cell, demand, bandwidth, cuts.collect())
+        let bandwidth = self.station_rows.iter().map(|own| ticks(own.v.value.min(1.0))).collect();
+        let priced = self.cuts.iter().filter(|row| row.price.value > 0.0);
+        let cuts = priced.map(|row| (row.cut.clone(), ticks(row.price.value)));
+        Prices::new(self.network, demand, bandwidth, cuts.collect())
     }
 
     /// Brings in the best few items outside the working set that the prices would cache. Tells whether there were any.
     pub fn reprice(&mut self, prices: &Prices) -> bool {
-        let cell = self.cell;
-        let slot_price = |item: Item| self.stations[cell.items[item].site.index()].mu.value;
-        let wanted: Choice = (cell.items.ids())
-            .map(|item| {
-                prices.advantage[item] >= 0
-                    && !self.working[item]
-                    && prices.worth[item] > i128::from(ticks(slot_price(item) + 1e-3))
-            })
-            .collect();
+        let network = self.network;
+        let slot_price = |item: Item| self.station_rows[network.items[item].station.index()].mu.value;
+        let pays =
+            |item| prices.advantage[item] >= 0 && prices.worth[item] > ticks(slot_price(item) + 1e-3).into();
+        let wanted: Choice = network.items.ids().map(|item| !self.working[item] && pays(item)).collect();
         if !wanted.values().any(|&wanted| wanted) {
             return false;
         }
-        let best = cell.best_items(
-            |storage| storage,
-            |item| if wanted[item] { prices.worth[item] as f64 } else { -1.0 },
-        );
-        let working =
-            cell.items.ids().map(|item| self.working[item] || (best[item] && wanted[item])).collect();
-        self.work_on(working);
+        let score = |item| if wanted[item] { prices.worth[item] as f64 } else { -1.0 };
+        let best = network.best_items(|storage| storage, score);
+        self.work_on(self.working.iter().map(|(item, &old)| old || (best[item] && wanted[item])).collect());
         true
     }
 }

@@ -1,4 +1,4 @@
-//! The core: what is left of a cell once the prices have fixed all that they can.
+//! The core: what is left of a network once the prices have fixed all that they can.
 //!
 //! A choice that serves `target` requests loses at most Δ = bound − target of the prices' bound. So
 //! it caches every item whose advantage exceeds Δ and none whose advantage is below −Δ. Its flow may
@@ -9,11 +9,11 @@ use std::collections::BTreeMap;
 
 use good_lp::{Expression, Variable, constraint, variable};
 
-use super::cell::{Cell, Choice, Group, Item, Site};
+use super::network::{Choice, Group, Item, Network, Station};
 use super::prices::{ONE, Prices};
 use crate::base::error::Result;
 use crate::base::ids::IdVec;
-use crate::base::limits;
+use crate::base::limits::SOLVER_REQUESTS;
 use crate::base::settings::Settings;
 use crate::milp::{self, Model, Values};
 
@@ -41,9 +41,10 @@ struct Merged {
     least_served: i64,
 }
 
-struct Core<'a> {
-    cell: &'a Cell,
+pub struct Core<'a> {
+    network: &'a Network,
     prices: &'a Prices,
+    target: i64,
     slack: i128,
 }
 
@@ -55,28 +56,36 @@ struct Decisions {
 }
 
 /// How many of some groups get a slot at each station.
-type SlotCounts = Vec<(Site, Variable)>;
+type SlotCounts = Vec<(Station, Variable)>;
 
-/// Looks for the best choice that serves at least `target`, which the prices must allow.
-pub fn solve(cell: &Cell, prices: &Prices, target: i64, settings: &Settings) -> Result<Finding> {
-    let core = Core { cell, prices, slack: prices.bound - i128::from(target) * ONE };
-    let (model, decisions) = core.model()?;
-    let outcome = milp::solve(model, settings)?;
-    let in_core = if outcome.infeasible { Some(i64::MIN) } else { outcome.bound.map(|bound| -bound) };
-    Ok(Finding {
-        choice: outcome.values.map(|values| core.choice(&decisions, &values)),
-        most_served: in_core.map(|most| most.max(target - 1)),
-    })
-}
+impl<'a> Core<'a> {
+    /// The core of the choices that serve at least `target`, which the prices must allow.
+    pub fn new(network: &'a Network, prices: &'a Prices, target: i64) -> Self {
+        Self { network, prices, target, slack: prices.bound - i128::from(target) * ONE }
+    }
 
-impl Core<'_> {
+    /// Whether a solver's tolerances can tell one request among the model's numbers.
+    pub fn suits_a_solver(&self) -> bool {
+        let shared = self.merged_groups().into_iter().filter(|(links, _)| links.len() > 1);
+        let bandwidths = self.network.stations.values().map(|cache| cache.bandwidth);
+        shared.map(|(_, merged)| merged.demand).chain(bandwidths).all(|it| it as u64 <= SOLVER_REQUESTS.most)
+    }
+
+    pub fn solve(&self, settings: &Settings) -> Result<Finding> {
+        let (model, decisions) = self.model();
+        let outcome = milp::solve(model, settings)?;
+        let in_core = if outcome.infeasible { Some(i64::MIN) } else { outcome.bound.map(|bound| -bound) };
+        let choice = outcome.values.map(|values| self.choice(&decisions, &values));
+        Ok(Finding { choice, most_served: in_core.map(|most| most.max(self.target - 1)) })
+    }
+
     fn is_fixed(&self, item: Item) -> bool {
         self.prices.advantage[item] > self.slack
     }
 
     fn usable_links(&self, group: Group) -> impl Iterator<Item = Item> + Clone {
-        self.cell.links[group].iter().copied().filter(move |&item| {
-            let price = self.prices.demand[group] + self.prices.bandwidth[self.cell.items[item].site];
+        self.network.links[group].iter().copied().filter(move |&item| {
+            let price = self.prices.demand[group] + self.prices.bandwidth[self.network.items[item].station];
             self.prices.advantage[item] >= -self.slack && i128::from(price) - ONE <= self.slack
         })
     }
@@ -86,11 +95,11 @@ impl Core<'_> {
         self.slack.checked_div(price.into()).map_or(0, |idle| (i128::from(size) - idle).max(0) as i64)
     }
 
-    fn merged_groups(&self) -> BTreeMap<Vec<(Site, Need)>, Merged> {
-        let mut uses = IdVec::<Item, u32>::filled(self.cell.items.len(), 0);
-        self.cell.demand.ids().flat_map(|group| self.usable_links(group)).for_each(|item| uses[item] += 1);
+    fn merged_groups(&self) -> BTreeMap<Vec<(Station, Need)>, Merged> {
+        let mut uses = IdVec::<Item, u32>::filled(self.network.items.len(), 0);
+        self.network.demand.ids().flat_map(|group| self.usable_links(group)).for_each(|item| uses[item] += 1);
         let mut groups = BTreeMap::<_, Merged>::new();
-        for (group, &demand) in self.cell.demand.iter() {
+        for (group, &demand) in self.network.demand.iter() {
             // One request, or one station, never needs the file in two places.
             let one_copy = demand == 1 || self.usable_links(group).count() == 1;
             let need = |item| match () {
@@ -99,7 +108,7 @@ impl Core<'_> {
                 () => Need::Item(item),
             };
             let key: Vec<_> =
-                self.usable_links(group).map(|item| (self.cell.items[item].site, need(item))).collect();
+                self.usable_links(group).map(|item| (self.network.items[item].station, need(item))).collect();
             if !key.is_empty() {
                 let merged = groups.entry(key).or_default();
                 merged.members.push(group);
@@ -110,40 +119,34 @@ impl Core<'_> {
         groups
     }
 
-    fn model(&self) -> Result<(Model, Decisions)> {
-        let groups = self.merged_groups();
-        limits::VARIABLES.check(groups.keys().map(Vec::len).sum::<usize>())?;
+    fn model(&self) -> (Model, Decisions) {
         let (mut model, mut decisions) = (Model::new(false), Decisions::default());
-        model.limit = limits::SOLVER_REQUESTS;
-        let mut sent = IdVec::<Site, Expression>::filled(self.cell.sites.len(), Expression::default());
+        let mut sent = IdVec::<Station, _>::filled(self.network.stations.len(), Expression::default());
         let mut stored = sent.clone();
-        for (links, merged) in groups {
+        for (links, merged) in self.merged_groups() {
             let (mut served, mut slots) = (Expression::default(), Vec::new());
-            for &(site, need) in &links {
+            for &(station, need) in &links {
                 // Routing is continuous, since a fixed placement leaves a flow problem; (6) is tightened by B_n.
-                let bandwidth = self.cell.sites[site].bandwidth;
+                let bandwidth = self.network.stations[station].bandwidth;
                 let most = merged.demand.min(bandwidth) as f64;
                 let flow = variable().clamp(0, most);
-                let y = model.variable(
-                    if need == Need::Slot(1) { flow.integer() } else { flow },
-                    -1.0,
-                    String::new,
-                );
+                let flow = if need == Need::Slot(1) { flow.integer() } else { flow };
+                let y = model.variable(flow, -1.0, String::new);
                 let mut slot_variable = |model: &mut Model, count: usize| {
                     let x = model.variable(variable().integer().clamp(0, count as f64), 0.0, String::new);
-                    stored[site] += x;
+                    stored[station] += x;
                     x
                 };
                 match need {
                     Need::Nothing => {}
                     Need::Slot(1) => {
-                        stored[site] += y;
-                        slots.push((site, y));
+                        stored[station] += y;
+                        slots.push((station, y));
                     }
                     Need::Slot(demand) => {
                         let count = slot_variable(&mut model, merged.members.len());
                         model.require(constraint!(y <= demand.min(bandwidth) as f64 * count), String::new);
-                        slots.push((site, count));
+                        slots.push((station, count));
                     }
                     Need::Item(item) => {
                         let x = *decisions.items.entry(item).or_insert_with(|| slot_variable(&mut model, 1));
@@ -151,7 +154,7 @@ impl Core<'_> {
                     }
                 }
                 served += y;
-                sent[site] += y;
+                sent[station] += y;
             }
             if merged.least_served > 0 {
                 model.require(constraint!(served.clone() >= merged.least_served as f64), String::new);
@@ -161,32 +164,27 @@ impl Core<'_> {
             }
             decisions.slots.push((merged.members, slots));
         }
-        for ((site, capacity), (sent, stored)) in
-            self.cell.sites.iter().zip(sent.values().zip(stored.values()))
-        {
-            let room = capacity.storage
-                - self.cell.items_at[site].iter().filter(|&&item| self.is_fixed(item)).count();
+        for (station, cache) in self.network.stations.iter() {
+            let (sent, stored, items) = (&sent[station], &stored[station], &self.network.items_at[station]);
+            let room = cache.storage - items.iter().filter(|&&item| self.is_fixed(item)).count();
             model.require(constraint!(stored.clone() <= room as f64), String::new);
-            model.require(constraint!(sent.clone() <= capacity.bandwidth as f64), String::new);
-            let least = self.least_used(capacity.bandwidth, self.prices.bandwidth[site]);
+            model.require(constraint!(sent.clone() <= cache.bandwidth as f64), String::new);
+            let least = self.least_used(cache.bandwidth, self.prices.bandwidth[station]);
             if least > 0 {
                 model.require(constraint!(sent.clone() >= least as f64), String::new);
             }
         }
-        Ok((model, decisions))
+        (model, decisions)
     }
 
     fn choice(&self, decisions: &Decisions, values: &Values) -> Choice {
-        let mut choice: Choice = self.cell.items.ids().map(|item| self.is_fixed(item)).collect();
+        let mut choice: Choice = self.network.items.ids().map(|item| self.is_fixed(item)).collect();
         decisions.items.iter().for_each(|(&item, &x)| choice[item] = values.count(x) > 0);
         for (members, slots) in &decisions.slots {
-            let sites = slots
-                .iter()
-                .flat_map(|&(site, count)| std::iter::repeat_n(site, values.count(count) as usize));
-            for (&group, site) in members.iter().zip(sites) {
-                let at_site =
-                    self.cell.links[group].iter().filter(|&&item| self.cell.items[item].site == site);
-                at_site.for_each(|&item| choice[item] = true);
+            let repeated = |&(station, count)| std::iter::repeat_n(station, values.count(count) as usize);
+            for (&group, station) in members.iter().zip(slots.iter().flat_map(repeated)) {
+                let is_here = |item: &&Item| self.network.items[**item].station == station;
+                self.network.links[group].iter().filter(is_here).for_each(|&item| choice[item] = true);
             }
         }
         choice

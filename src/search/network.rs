@@ -1,34 +1,36 @@
-//! Presolve: the instance as independent cells of stations, groups and items.
+//! Presolve: the instance as independent networks of stations, groups and items.
 //!
 //! Stations that serve nothing and requests that nobody covers are dropped. A *group* is all requests
 //! for one file from users with the same stations in range. An *item* is a file that a station might
-//! cache. A *link* joins a group to an item. A *cell* is a connected set of stations.
+//! cache. A *link* joins a group to an item. A *network* is a connected set of stations.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use crate::base::components::Components;
 use crate::base::ids::{Id, IdVec, Lists, id_type};
 use crate::caching::{FileId, Instance, StationId, UserId};
-use crate::graph::Network;
+use crate::graph;
 
-id_type!(Site);
+id_type!(Station);
 id_type!(Group);
 id_type!(Item);
 id_type!(Class);
 
-/// A station of a cell, with its bandwidth capped at the demand in range.
+/// A station of a network, with its bandwidth capped at the demand in range.
 #[derive(Clone, Copy, Debug)]
-pub struct Capacity {
-    pub station: StationId,
+pub struct Cache {
+    pub id: StationId,
     pub storage: usize,
     pub bandwidth: i64,
     /// There is more demand in range than bandwidth.
     pub congested: bool,
 }
 
+/// A file that a station might cache.
 #[derive(Clone, Copy, Debug)]
-pub struct Offer {
-    pub site: Site,
+pub struct Candidate {
+    pub station: Station,
     pub file: FileId,
     /// The requests for the file in the station's range.
     pub reach: i64,
@@ -36,20 +38,20 @@ pub struct Offer {
 
 /// Groups and items are in the order of their files, so that a pass over the links stays in cache.
 #[derive(Clone, Default)]
-pub struct Cell {
-    pub sites: IdVec<Site, Capacity>,
-    pub items: IdVec<Item, Offer>,
+pub struct Network {
+    pub stations: IdVec<Station, Cache>,
+    pub items: IdVec<Item, Candidate>,
     pub demand: IdVec<Group, i64>,
     pub links: Lists<Group, Item>,
-    pub items_at: Lists<Site, Item>,
+    pub items_at: Lists<Station, Item>,
     pub users: Lists<Group, UserId>,
 }
 
 /// Which items are cached.
 pub type Choice = IdVec<Item, bool>;
 
-/// The cells of an instance, largest first.
-pub fn split(instance: &Instance) -> Vec<Cell> {
+/// The networks of an instance, largest first.
+pub fn split(instance: &Instance) -> Vec<Network> {
     let mut classes = Lists::<Class, StationId>::default();
     let mut known = HashMap::<Vec<StationId>, Class>::new();
     let mut components = Components::new(instance.stations().len());
@@ -70,43 +72,41 @@ pub fn split(instance: &Instance) -> Vec<Cell> {
     }
     wanted.sort_unstable();
 
-    let mut cells = HashMap::<StationId, Cell>::new();
-    let mut sites = IdVec::<StationId, Option<Site>>::filled(instance.stations().len(), None);
+    let mut networks = HashMap::<StationId, Network>::new();
+    let mut local = IdVec::<StationId, Option<Station>>::filled(instance.stations().len(), None);
     let mut latest = IdVec::<StationId, Option<Item>>::filled(instance.stations().len(), None);
     for group in wanted.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        let (file, stations) = (group[0].0, &classes[group[0].1]);
+        let (file, covering) = (group[0].0, &classes[group[0].1]);
         let demand = group.iter().map(|entry| entry.3).sum::<u64>() as i64;
-        let cell = cells.entry(components.root(stations[0])).or_default();
-        cell.demand.push(demand);
-        cell.users.push(group.iter().map(|entry| entry.2));
-        cell.links.push(stations.iter().map(|&station| {
-            let (storage, bandwidth) =
-                (instance.storage(station) as usize, instance.bandwidth(station) as i64);
-            let site = *sites[station].get_or_insert_with(|| {
-                cell.sites.push(Capacity { station, storage, bandwidth, congested: false })
-            });
-            let item = latest[station].filter(|&item| cell.items[item].file == file);
-            let item = item.unwrap_or_else(|| cell.items.push(Offer { site, file, reach: 0 }));
-            latest[station] = Some(item);
-            cell.items[item].reach += demand;
+        let network = networks.entry(components.root(covering[0])).or_default();
+        network.demand.push(demand);
+        network.users.push(group.iter().map(|entry| entry.2));
+        network.links.push(covering.iter().map(|&id| {
+            let (storage, bandwidth) = (instance.storage(id) as usize, instance.bandwidth(id) as i64);
+            let cache = Cache { id, storage, bandwidth, congested: false };
+            let station = *local[id].get_or_insert_with(|| network.stations.push(cache));
+            let item = latest[id].filter(|&item| network.items[item].file == file);
+            let item = item.unwrap_or_else(|| network.items.push(Candidate { station, file, reach: 0 }));
+            latest[id] = Some(item);
+            network.items[item].reach += demand;
             item
         }));
     }
-    let mut cells: Vec<Cell> = cells.into_values().map(Cell::indexed).collect();
-    cells.sort_by_key(|cell| (std::cmp::Reverse(cell.links.flat().len()), cell.sites[Site::new(0)].station));
-    cells
+    let mut networks: Vec<Network> = networks.into_values().map(Network::indexed).collect();
+    networks.sort_by_key(|it| (Reverse(it.links.flat().len()), it.stations[Station::new(0)].id));
+    networks
 }
 
-impl Cell {
+impl Network {
     fn indexed(mut self) -> Self {
-        self.items_at =
-            Lists::grouped(self.sites.len(), self.items.iter().map(|(item, offer)| (offer.site, item)));
-        for (site, items) in self.items_at.iter() {
+        let located = self.items.iter().map(|(item, candidate)| (candidate.station, item));
+        self.items_at = Lists::grouped(self.stations.len(), located);
+        for (station, items) in self.items_at.iter() {
             let reach = items.iter().map(|&item| self.items[item].reach).sum();
-            let capacity = &mut self.sites[site];
-            capacity.congested = capacity.bandwidth < reach;
-            capacity.bandwidth = capacity.bandwidth.min(reach);
-            capacity.storage = capacity.storage.min(items.len());
+            let cache = &mut self.stations[station];
+            cache.congested = cache.bandwidth < reach;
+            cache.bandwidth = cache.bandwidth.min(reach);
+            cache.storage = cache.storage.min(items.len());
         }
         self
     }
@@ -115,13 +115,18 @@ impl Cell {
         self.items[self.links[group][0]].file
     }
 
+    /// An item in the instance's terms.
+    pub fn pair(&self, item: Item) -> (StationId, FileId) {
+        (self.stations[self.items[item].station].id, self.items[item].file)
+    }
+
     /// At each station, the `count(storage)` items of the highest score; ties go to the larger reach.
     pub fn best_items(&self, count: impl Fn(usize) -> usize, score: impl Fn(Item) -> f64) -> Choice {
         let mut choice = Choice::filled(self.items.len(), false);
-        for (site, items) in self.items_at.iter() {
+        for (station, items) in self.items_at.iter() {
             let mut ranked: Vec<_> =
                 items.iter().map(|&item| (score(item), self.items[item].reach, item)).collect();
-            let count = count(self.sites[site].storage);
+            let count = count(self.stations[station].storage);
             if count < ranked.len() {
                 ranked.select_nth_unstable_by(count, |a, b| {
                     b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)).then(a.2.cmp(&b.2))
@@ -134,18 +139,18 @@ impl Cell {
 
     /// The requests that a choice serves, by maximum flow.
     pub fn served(&self, choice: &Choice) -> i64 {
-        let mut network = Network::default();
-        let sites: IdVec<Site, _> =
-            self.sites.values().map(|site| network.add_node(-site.bandwidth)).collect();
+        let mut flow = graph::Network::default();
+        let stations: IdVec<Station, _> =
+            self.stations.values().map(|station| flow.add_node(-station.bandwidth)).collect();
         let mut arcs = Vec::new();
         for (group, items) in self.links.iter() {
             let (demand, mut source) = (self.demand[group], None);
             for &item in items.iter().filter(|&&item| choice[item]) {
-                let source = *source.get_or_insert_with(|| network.add_node(demand));
-                arcs.push(network.add_arc(source, sites[self.items[item].site], demand));
+                let source = *source.get_or_insert_with(|| flow.add_node(demand));
+                arcs.push(flow.add_arc(source, stations[self.items[item].station], demand));
             }
         }
-        network.maximise();
-        arcs.into_iter().map(|arc| network.flow(arc)).sum()
+        flow.maximise();
+        arcs.into_iter().map(|arc| flow.flow(arc)).sum()
     }
 }
