@@ -40,11 +40,13 @@ mod study;
 mod testing;
 
 pub use base::error::{Advice, Error, Result};
+pub use base::exact::Decimal;
+pub use base::geo::Position;
 pub use base::settings::{Settings, Solver};
 pub use base::status::{Proof, Status};
 pub use caching::{
-    Checked, FileId, Instance, InstanceBuilder, Placement, Route, Solution, StationId, UserId, Violation,
-    check,
+    Checked, Draft, FileId, Instance, InstanceBuilder, Objective, Placement, ResourceId, Route, Solution,
+    Stated, StationId, UserId, Violation, check,
 };
 pub use claims::{Claim, Verdict};
 pub use compare::{Comparison, Row, compare};

@@ -15,8 +15,11 @@ const FARTHEST: f64 = 1e9;
 
 static EARTH: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
 
+/// Where a station or a user is.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, schemars::JsonSchema)]
 #[serde(untagged)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each variant explains its coordinates")]
 pub enum Position {
     /// Metres in a plane.
     Plane { x: f64, y: f64 },
@@ -25,6 +28,7 @@ pub enum Position {
 }
 
 impl Position {
+    /// A point in the plane, within 10⁹ m of the origin.
     pub fn plane(x: f64, y: f64) -> Result<Self> {
         if !(x.abs() <= FARTHEST && y.abs() <= FARTHEST) {
             return Err(invalid!("x and y must be within 10^9 m of the origin"));
@@ -32,6 +36,7 @@ impl Position {
         Ok(Self::Plane { x, y })
     }
 
+    /// A point on the globe.
     pub fn globe(lat: f64, lon: f64) -> Result<Self> {
         if !(-90.0..=90.0).contains(&lat) {
             let hint = if lon.abs() <= 90.0 { "; are latitude and longitude swapped?" } else { "" };
@@ -44,7 +49,7 @@ impl Position {
     }
 
     /// Refuses to mix the plane and the globe.
-    pub fn check_like(self, other: Self) -> Result<()> {
+    pub(crate) fn check_like(self, other: Self) -> Result<()> {
         if std::mem::discriminant(&self) != std::mem::discriminant(&other) {
             return Err(invalid!("some positions are x and y, others latitude and longitude; use one kind"));
         }
@@ -109,6 +114,7 @@ impl Disc {
 type Boxed<I> = GeomWithData<Rectangle<[f64; 3]>, (I, Disc, [f64; 3])>;
 
 /// A spatial index of labelled discs.
+#[derive(Debug)]
 pub struct Coverage<I>(RTree<Boxed<I>>);
 
 impl<I: Copy + Ord> Coverage<I> {

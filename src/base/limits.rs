@@ -24,6 +24,9 @@ impl Limit {
     }
 }
 
+/// The largest total of sizes, of one resource or of costs, each in its own whole unit.
+pub const MAGNITUDE: u128 = 10_u128.pow(33);
+
 macro_rules! limits {
     ($($name:ident = $most:expr, $what:literal;)*) => {
         $(#[doc = $what] pub const $name: Limit = Limit { what: $what, most: $most };)*
@@ -41,6 +44,8 @@ limits! {
     FILES = 100_000_000, "files";
     REQUESTS = 1_000_000_000_000, "requests";
     CAPACITY = 1_000_000_000_000_000, "units of capacity or demand";
+    RESOURCES = 1_000, "resources besides bandwidth";
+    RESOURCE_TABLE = 20_000_000, "pairs of a resource and a file or station";
     COVERAGE = 200_000_000, "pairs of a user and a station in range";
     LINKS = 200_000_000, "links from a user's requested file to a station in range";
     DRAWS = 100_000_000, "requests to draw";

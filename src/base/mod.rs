@@ -1,6 +1,7 @@
 //! What every layer uses and that knows neither problem.
 
 pub mod components;
+mod decimal;
 pub mod error;
 pub mod exact;
 pub mod geo;

@@ -3,8 +3,9 @@
 
 use std::collections::BTreeMap;
 
-use super::instance::{FileId, Instance, StationId, UserId};
+use super::instance::{Amount, Cost, FileId, Instance, ResourceId, StationId, UserId};
 use super::solution::{Route, Solution};
+use crate::base::exact::{Decimal, show, whole};
 use crate::base::ids::{Id, IdVec};
 use crate::base::text::counted;
 
@@ -12,6 +13,8 @@ use crate::base::text::counted;
 #[derive(Clone, Debug)]
 pub struct Checked {
     solution: Solution,
+    ticks: Cost,
+    cost: Decimal,
     mbs_load: u64,
     traffic: IdVec<StationId, u64>,
 }
@@ -22,12 +25,21 @@ impl Checked {
         &self.solution
     }
 
-    /// The objective: the requests left to the macro station.
+    /// The objective, in the instance's units. In the paper's model it is the MBS load.
+    pub fn cost(&self) -> Decimal {
+        self.cost
+    }
+
+    pub(crate) fn cost_ticks(&self) -> Cost {
+        self.ticks
+    }
+
+    /// The requests left to the macro station, in [steps](Instance::step).
     pub fn mbs_load(&self) -> u64 {
         self.mbs_load
     }
 
-    /// The requests that one station serves.
+    /// The requests that one station serves, in steps.
     pub fn traffic(&self, station: StationId) -> u64 {
         self.traffic[station]
     }
@@ -37,6 +49,7 @@ impl Checked {
 enum Kind {
     Foreign,
     Storage,
+    /// Or another resource.
     Bandwidth,
     NotCached,
     OutOfRange,
@@ -77,62 +90,93 @@ pub fn check(instance: &Instance, solution: Solution) -> Result<Checked, Vec<Vio
         return Err(violations);
     }
     for station in instance.stations() {
-        let (held, room) = (solution.placement.files(station).count() as u64, instance.storage(station));
-        if held > room {
-            let name = instance.station_name(station);
-            broken(
-                Kind::Storage,
-                format!("{name} caches {} but has room for {room} (4)", counted(held, "file")),
-            );
+        let held: Amount = solution.placement.files(station).map(|file| instance.size(file)).sum();
+        if held > instance.room(station) {
+            broken(Kind::Storage, overfull(instance, station, held));
         }
     }
-    let mut traffic = IdVec::<StationId, u128>::filled(instance.stations().len(), 0);
+    let routes = || solution.routing.iter().filter(|route| route.requests > 0);
+    let link_cost =
+        |route: &Route| instance.links(route.user).find(|link| link.0 == route.station).map(|link| link.1);
     let mut served = BTreeMap::<(UserId, FileId), u128>::new();
-    for &Route { user, file, station, requests } in solution.routing.iter().filter(|route| route.requests > 0)
-    {
-        let route = || {
+    for route @ &Route { user, file, station, requests } in routes() {
+        let serves = || {
             let (k, i, n) =
                 (instance.user_name(user), instance.file_name(file), instance.station_name(station));
             format!("{n} serves file {i} to {k}")
         };
         if !solution.placement.holds(station, file) {
-            broken(Kind::NotCached, format!("{} but does not cache it (6)", route()));
+            broken(Kind::NotCached, format!("{} but does not cache it (6)", serves()));
         }
-        if !instance.in_range(user).contains(&station) {
-            broken(Kind::OutOfRange, format!("{}, who is out of its range (7)", route()));
+        if link_cost(route).is_none() {
+            broken(Kind::OutOfRange, format!("{}, who is out of its range (7)", serves()));
         }
-        traffic[station] += u128::from(requests);
         *served.entry((user, file)).or_default() += u128::from(requests);
     }
-    for (station, &sent) in traffic.iter() {
-        let (name, most) = (instance.station_name(station), instance.bandwidth(station));
-        if sent > most.into() {
-            broken(
-                Kind::Bandwidth,
-                format!("{name} serves {} but has bandwidth for {most} (5)", counted(sent, "request")),
-            );
+    for resource in instance.resources() {
+        // Only routes past their demand can saturate a sum.
+        let mut used = IdVec::<StationId, Amount>::filled(instance.stations().len(), 0);
+        for route in routes() {
+            let taken = instance.usage(route.file, resource).saturating_mul(route.requests.into());
+            used[route.station] = used[route.station].saturating_add(taken);
+        }
+        for (station, &used) in
+            used.iter().filter(|&(station, &used)| used > instance.capacity(station, resource))
+        {
+            broken(Kind::Bandwidth, overloaded(instance, station, resource, used));
         }
     }
     for ((user, file), sent) in served {
         let asked = instance.entry(user, file).map_or(0, |(_, count)| count);
         if sent > asked.into() {
             let (k, i) = (instance.user_name(user), instance.file_name(file));
-            broken(
-                Kind::Demand,
-                format!(
-                    "{k} is served file {i} {} but asks {} (8)",
-                    counted(sent, "time"),
-                    counted(asked, "time")
-                ),
-            );
+            let [sent, asked] = [sent, asked.into()].map(|steps| times(instance, steps));
+            broken(Kind::Demand, format!("{k} is served file {i} {sent} but asks {asked} (8)"));
         }
     }
     if !violations.is_empty() {
         return Err(violations);
     }
-    let traffic: IdVec<StationId, u64> = traffic.values().map(|&sent| sent as u64).collect();
+    let mut traffic = IdVec::<StationId, u64>::filled(instance.stations().len(), 0);
+    let mut ticks = instance.cost_without_caches();
+    for (route, cost) in routes().filter_map(|route| Some((route, link_cost(route)?))) {
+        traffic[route.station] += route.requests;
+        ticks +=
+            Cost::from(route.requests) * instance.weight(route.file) * (cost - instance.mbs_cost(route.user));
+    }
     let mbs_load = instance.total_requests() - traffic.values().sum::<u64>();
-    Ok(Checked { solution, mbs_load, traffic })
+    Ok(Checked { solution, ticks, cost: instance.in_cost_units(ticks), mbs_load, traffic })
+}
+
+fn overfull(instance: &Instance, station: StationId, held: Amount) -> String {
+    let name = instance.station_name(station);
+    if instance.has_equal_sizes() {
+        return format!(
+            "{name} caches {} but has room for {} (4)",
+            counted(held, "file"),
+            instance.room(station)
+        );
+    }
+    let (held, storage) = (show(&instance.in_size_units(held)), instance.stated().storage(station));
+    format!("{name} caches files of total size {held} but has room for {storage} (4)")
+}
+
+fn overloaded(instance: &Instance, station: StationId, resource: ResourceId, used: Amount) -> String {
+    let name = instance.station_name(station);
+    if resource == ResourceId::BANDWIDTH && instance.has_equal_sizes() && instance.step() == Decimal::ONE {
+        let most = instance.capacity(station, resource);
+        return format!("{name} serves {} but has bandwidth for {most} (5)", counted(used, "request"));
+    }
+    let used = show(&instance.in_resource_units(resource, used));
+    let most = instance.stated().capacity(station, resource).unwrap_or_default();
+    format!("{name} uses {used} of its {} but has {most} (5)", instance.resource_name(resource))
+}
+
+fn times(instance: &Instance, steps: u128) -> String {
+    match instance.step() {
+        Decimal::ONE => counted(steps, "time"),
+        step => format!("{} times", show(&(step.rational() * whole(steps)))),
+    }
 }
 
 fn belongs(instance: &Instance, solution: &Solution) -> bool {
@@ -150,8 +194,9 @@ mod tests {
     use super::*;
     use crate::testing::fixture;
 
-    /// Checks a solution of Fig. 2, given by indices from 0.
-    fn fig2(
+    /// Checks a solution that is given by indices from 0.
+    fn checked(
+        name: &str,
         cache: &[(usize, usize)],
         routes: &[(usize, usize, usize, u64)],
     ) -> Result<Checked, Vec<Violation>> {
@@ -159,7 +204,14 @@ mod tests {
         let routing = routes
             .iter()
             .map(|&(k, i, n, y)| Route::new(UserId::new(k), FileId::new(i), StationId::new(n), y));
-        check(&fixture("fig2"), Solution::new(placement, routing.collect()))
+        check(&fixture(name), Solution::new(placement, routing.collect()))
+    }
+
+    fn fig2(
+        cache: &[(usize, usize)],
+        routes: &[(usize, usize, usize, u64)],
+    ) -> Result<Checked, Vec<Violation>> {
+        checked("fig2", cache, routes)
     }
 
     fn kinds(result: Result<Checked, Vec<Violation>>) -> Vec<Kind> {
@@ -181,6 +233,20 @@ mod tests {
         assert_eq!(kinds(fig2(&[(0, 0)], &[(1, 0, 0, 1)])), [Kind::OutOfRange]);
         assert_eq!(kinds(fig2(&[(0, 1), (1, 1)], &[(2, 1, 0, 1), (2, 1, 1, 10)])), [Kind::Demand]);
         assert_eq!(kinds(fig2(&[(0, 1)], &[(0, 1, 0, 1)])), [Kind::Demand]);
+    }
+
+    #[test]
+    fn prices_each_route_and_weighs_sizes_and_resources() {
+        let best =
+            checked("general/video", &[(0, 0), (0, 2), (1, 1)], &[(0, 0, 0, 2), (0, 2, 0, 1), (0, 1, 1, 4)]);
+        assert_eq!(best.map(|it| (it.cost(), it.mbs_load())), Ok(((3 * 10 + 4 * 30 + 100).into(), 1)));
+        let broken = checked("general/video", &[(0, 0), (0, 1)], &[(0, 0, 0, 2), (0, 1, 0, 3)]).unwrap_err();
+        let expected = [
+            "n1 caches files of total size 11 but has room for 9 (4)",
+            "n1 uses 25 of its bandwidth but has 20 (5)",
+            "n1 uses 6 of its cpu but has 5 (5)",
+        ];
+        assert_eq!(broken.iter().map(Violation::to_string).collect::<Vec<_>>(), expected);
     }
 
     #[test]

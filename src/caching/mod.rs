@@ -12,7 +12,10 @@ mod solution;
 
 pub use certificate::{Certificate, Cut};
 pub use check::{Checked, Violation, check};
-pub use instance::{FileId, Instance, InstanceBuilder, Station, StationId, UserId};
+pub use instance::{
+    Amount, Draft, FileId, Instance, InstanceBuilder, Objective, Paper, ResourceId, Routing, Stated, Station,
+    StationId, UserId,
+};
 pub use reach::{Reach, Wish};
 pub use solution::{Placement, Route, Solution};
 

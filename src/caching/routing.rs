@@ -1,46 +1,34 @@
-//! Routing for a fixed placement.
+//! Routing for a fixed placement, without a solver.
 
-use super::{Instance, Placement, Route, Solution, StationId};
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use super::{Amount, FileId, Instance, Placement, ResourceId, Route, Routing, Solution, StationId};
 use crate::base::ids::IdVec;
-use crate::graph::Network;
+use crate::base::settings::Settings;
+use crate::graph::{Cost, MinCostFlow, Network};
 
 impl Solution {
-    /// The placement with its best routing: a maximum flow from each user's requests for a file,
-    /// through the stations in range that cache it, within their bandwidth.
+    /// The placement with its best routing: each request to its cheapest copy where no capacity can
+    /// bind, and a flow where all requests take the same of each capacity that can.
+    ///
+    /// Otherwise the best routing is NP-hard to find, and this one is only feasible and greedy.
     pub fn routed_optimally(instance: &Instance, placement: Placement) -> Self {
-        let mut network = Network::default();
-        let stations: IdVec<StationId, _> = instance
-            .stations()
-            .map(|station| network.add_node(-(instance.bandwidth(station) as i64)))
-            .collect();
-        let mut links = Vec::new();
-        for (user, file, requests) in instance.entries() {
-            let mut source = None;
-            for &station in instance.in_range(user).iter().filter(|&&station| placement.holds(station, file))
-            {
-                let source = *source.get_or_insert_with(|| network.add_node(requests as i64));
-                links.push((
-                    user,
-                    file,
-                    station,
-                    network.add_arc(source, stations[station], requests as i64),
-                ));
-            }
-        }
-        network.maximise();
-        let routes = links.into_iter().map(|(k, i, n, arc)| Route::new(k, i, n, network.flow(arc) as u64));
-        Self::new(placement, routes.filter(|route| route.requests > 0).collect())
+        let routing = match instance.routing() {
+            _ if instance.paper().is_some() => most_served(instance, &placement),
+            Routing::Free => cheapest_copies(instance, &placement),
+            Routing::Flow => cheapest_flow(instance, &placement),
+            Routing::Packing => return Self::new(placement, Vec::new()).topped_up(instance),
+        };
+        Self::new(placement, routing)
     }
 
     /// The paper's rule for its two heuristics: each request goes to the nearest station that holds
-    /// its file, and what passes that station's bandwidth goes to the MBS.
+    /// its file and beats the MBS, and what passes that station's limits goes to the MBS.
     pub(crate) fn routed_to_nearest(instance: &Instance, placement: Placement) -> Self {
-        let wanted = instance.entries().filter_map(|(user, file, requests)| {
-            let nearest = instance.in_range(user).iter().find(|&&station| placement.holds(station, file))?;
-            Some(Route::new(user, file, *nearest, requests))
-        });
-        let routing = within_bandwidth(instance, wanted);
-        Self::new(placement, routing)
+        let holders = Holders::new(&placement);
+        let nearest = holders.offers(instance).filter_map(|mut offers| offers.next());
+        Self::new(placement, Spare::new(instance).grant(nearest.map(|offer| offer.route)))
     }
 
     /// Keeps what is feasible of `wanted`, first come first served, and leaves the rest to the MBS.
@@ -49,18 +37,179 @@ impl Solution {
             placement.holds(route.station, route.file)
                 && instance.in_range(route.user).contains(&route.station)
         });
-        let routing = within_bandwidth(instance, possible);
+        let routing = Spare::new(instance).grant(possible);
         Self::new(placement, routing)
+    }
+
+    /// Adds routes to a feasible solution while any fits, by falling saving per share of the limits.
+    pub(crate) fn topped_up(self, instance: &Instance) -> Self {
+        let density = |offer: &Offer| {
+            let Route { station, file, .. } = offer.route;
+            let shares = instance
+                .limits(station)
+                .map(|(it, limit)| instance.usage(file, it) as f64 / limit.max(1) as f64);
+            // Non-negative doubles are ordered as their bits are.
+            (offer.saving as f64 / shares.fold(0.0, |sum, share| sum + share)).to_bits()
+        };
+        let mut offers: Vec<Offer> = Holders::new(&self.placement).offers(instance).flatten().collect();
+        offers.sort_by_cached_key(|offer| Reverse((density(offer), offer.saving)));
+        let wanted = self.routing.into_iter().chain(offers.iter().map(|offer| offer.route));
+        let mut routing = Spare::new(instance).grant(wanted);
+        routing.sort_unstable();
+        routing.dedup_by(|next, kept| {
+            let is_same_link = Route { requests: kept.requests, ..*next } == *kept;
+            kept.requests += if is_same_link { next.requests } else { 0 };
+            is_same_link
+        });
+        Self::new(self.placement, routing)
     }
 }
 
-fn within_bandwidth(instance: &Instance, wanted: impl Iterator<Item = Route>) -> Vec<Route> {
-    let mut spare: IdVec<StationId, u64> =
-        instance.stations().map(|station| instance.bandwidth(station)).collect();
-    let granted = wanted.map(|route| {
-        let requests = route.requests.min(spare[route.station]);
-        spare[route.station] -= requests;
-        Route { requests, ..route }
-    });
-    granted.filter(|route| route.requests > 0).collect()
+/// All of one entry's requests at a station that caches their file.
+#[derive(Clone, Copy)]
+pub(super) struct Offer {
+    pub route: Route,
+    /// For each step; above 0.
+    pub saving: Cost,
+}
+
+/// The stations that cache each file, in order.
+pub(super) struct Holders(HashMap<FileId, Vec<StationId>>);
+
+impl Holders {
+    pub fn new(placement: &Placement) -> Self {
+        let mut holders = HashMap::<FileId, Vec<StationId>>::new();
+        placement.pairs().for_each(|(station, file)| holders.entry(file).or_default().push(station));
+        Self(holders)
+    }
+
+    /// The offers for each entry, nearest first.
+    pub fn offers(&self, instance: &Instance) -> impl Iterator<Item = impl Iterator<Item = Offer>> {
+        instance.entries().filter_map(move |(user, file, requests)| {
+            let holders = self.0.get(&file).filter(|_| instance.weight(file) > 0)?;
+            let held = instance.savings(user).filter(|(station, _)| holders.binary_search(station).is_ok());
+            Some(held.map(move |(station, saving)| Offer {
+                route: Route::new(user, file, station, requests),
+                saving: saving * instance.weight(file),
+            }))
+        })
+    }
+}
+
+/// The best routing if no station had limits.
+fn cheapest_copies(instance: &Instance, placement: &Placement) -> Vec<Route> {
+    let holders = Holders::new(placement);
+    let cheapest = holders.offers(instance).filter_map(|offers| offers.min_by_key(|offer| -offer.saving));
+    cheapest.map(|offer| offer.route).collect()
+}
+
+/// A maximum flow from each entry, through the stations in range that cache its file, within their bandwidth.
+fn most_served(instance: &Instance, placement: &Placement) -> Vec<Route> {
+    let mut network = Network::default();
+    let stations: IdVec<StationId, _> =
+        instance.stations().map(|station| network.add_node(-(instance.bandwidth(station) as i64))).collect();
+    let mut arcs = Vec::new();
+    for offers in Holders::new(placement).offers(instance) {
+        let mut source = None;
+        for Offer { route, .. } in offers {
+            let source = *source.get_or_insert_with(|| network.add_node(route.requests as i64));
+            arcs.push((route, network.add_arc(source, stations[route.station], route.requests as i64)));
+        }
+    }
+    network.maximise();
+    let routes = arcs.into_iter().map(|(route, arc)| Route { requests: network.flow(arc) as u64, ..route });
+    routes.filter(|route| route.requests > 0).collect()
+}
+
+/// A minimum-cost flow from each entry to one sink, through a station or straight to it as the MBS.
+/// An arc costs what it saves less than the entry's best offer.
+fn cheapest_flow(instance: &Instance, placement: &Placement) -> Vec<Route> {
+    let holders = Holders::new(placement);
+    let entries: Vec<Vec<Offer>> =
+        holders.offers(instance).map(Vec::from_iter).filter(|offers| !offers.is_empty()).collect();
+    let mut flow = MinCostFlow::default();
+    let sink = flow.add_node(-entries.iter().map(|offers| offers[0].route.requests as i64).sum::<i64>());
+    let stations: IdVec<StationId, _> = instance.stations().map(|_| flow.add_node(0)).collect();
+    for (station, &node) in stations.iter() {
+        flow.add_arc(node, sink, instance.bandwidth(station) as i64, 0);
+    }
+    let mut arcs = Vec::new();
+    for offers in &entries {
+        let requests = offers[0].route.requests as i64;
+        let (source, best) = (flow.add_node(requests), offers.iter().fold(0, |best, it| it.saving.max(best)));
+        flow.add_arc(source, sink, requests, best);
+        for &Offer { route, saving } in offers {
+            arcs.push((route, flow.add_arc(source, stations[route.station], requests, best - saving)));
+        }
+    }
+    flow.solve(None, &Settings::default()).expect("the MBS takes what is left, and nothing stops the flow");
+    let routes = arcs.into_iter().map(|(route, arc)| Route { requests: flow.flow(arc) as u64, ..route });
+    routes.filter(|route| route.requests > 0).collect()
+}
+
+/// What is left of each entry's requests and each station's limits.
+struct Spare<'a> {
+    instance: &'a Instance,
+    requests: Vec<u64>,
+    limits: IdVec<StationId, Vec<(ResourceId, Amount)>>,
+}
+
+impl<'a> Spare<'a> {
+    fn new(instance: &'a Instance) -> Self {
+        let requests = instance.entries().map(|(.., requests)| requests).collect();
+        Self {
+            instance,
+            requests,
+            limits: instance.stations().map(|it| instance.limits(it).collect()).collect(),
+        }
+    }
+
+    /// As much of each route as still fits, in order.
+    fn grant(mut self, wanted: impl Iterator<Item = Route>) -> Vec<Route> {
+        let granted = wanted.filter_map(|route| {
+            let (entry, _) = self.instance.entry(route.user, route.file)?;
+            let usage = |resource| self.instance.usage(route.file, resource);
+            let limits = &mut self.limits[route.station];
+            let fitting = limits.iter().filter_map(|&(resource, spare)| spare.checked_div(usage(resource)));
+            let requests = fitting.fold(route.requests.min(self.requests[entry]).into(), Amount::min);
+            limits.iter_mut().for_each(|(resource, spare)| *spare -= requests * usage(*resource));
+            self.requests[entry] -= requests as u64;
+            (requests > 0).then_some(Route { requests: requests as u64, ..route })
+        });
+        granted.collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::seq::SliceRandom;
+
+    use super::*;
+    use crate::base::settings::random;
+    use crate::caching::check;
+    use crate::testing::{general_instances, least_cost_within, wide_instances};
+
+    #[test]
+    fn a_routing_is_feasible_and_the_best_unless_that_is_np_hard() {
+        let (mut random, mut seen) = (random(0, 0), [0; 3]);
+        for instance in general_instances(600).chain(wide_instances(200)) {
+            let (mut placement, mut files) = (Placement::default(), Vec::from_iter(instance.files()));
+            for station in instance.stations() {
+                files.shuffle(&mut random);
+                placement.fill(&instance, station, files.iter().copied());
+            }
+            let least = least_cost_within(&instance, |station, file| placement.holds(station, file));
+            let cost = |solution| check(&instance, solution).unwrap().cost_ticks();
+            let nearest = Solution::routed_to_nearest(&instance, placement.clone());
+            let topped_up = cost(nearest.clone().topped_up(&instance));
+            assert!(instance.cost_floor() <= least && least <= topped_up && topped_up <= cost(nearest));
+            let found = cost(Solution::routed_optimally(&instance, placement));
+            assert!(
+                found == least || (found > least && instance.routing() == Routing::Packing),
+                "{instance:?}"
+            );
+            seen[instance.routing() as usize] += 1;
+        }
+        assert!(seen.iter().all(|&count| count > 40), "{seen:?}");
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::instance::{FileId, Instance, StationId, UserId};
+use super::instance::{Amount, FileId, Instance, StationId, UserId};
 use crate::base::ids::Id;
 
 /// x: the files that each station caches. All caches start empty.
@@ -25,10 +25,22 @@ impl Placement {
         self.0.range((station, FileId::new(0))..).take_while(move |pair| pair.0 == station).map(|pair| pair.1)
     }
 
-    /// Caches `files` at `station`, in order, until its storage (4) is full.
+    /// Caches `files` at `station`, in order, until its storage (4) is full. A file that does not fit is skipped.
     pub fn fill(&mut self, instance: &Instance, station: StationId, files: impl IntoIterator<Item = FileId>) {
-        let free = (instance.storage(station) as usize).saturating_sub(self.files(station).count());
-        files.into_iter().filter(|&file| self.insert(station, file)).take(free).for_each(drop);
+        let mut free = instance.room(station).saturating_sub(self.held(instance, station));
+        let mut files = files.into_iter();
+        while free >= instance.smallest_size()
+            && let Some(file) = files.next()
+        {
+            if instance.size(file) <= free && self.insert(station, file) {
+                free -= instance.size(file);
+            }
+        }
+    }
+
+    /// The storage that one station's cache takes.
+    pub(crate) fn held(&self, instance: &Instance, station: StationId) -> Amount {
+        self.files(station).map(|file| instance.size(file)).sum()
     }
 
     pub(crate) fn pairs(&self) -> impl Iterator<Item = (StationId, FileId)> {
@@ -52,7 +64,7 @@ pub struct Route {
     pub file: FileId,
     /// Who serves.
     pub station: StationId,
-    /// How many requests.
+    /// How many requests, in [steps](Instance::step).
     pub requests: u64,
 }
 

@@ -41,8 +41,9 @@ impl Problem {
                      --input-format holmberg, orlib, diaz or tbed"
                 ));
             }
-            let document = Document::new(text)?;
+            let document = Document::of_any_format(text)?;
             if document.has("facilities") || document.has("clients") {
+                document.format(json::FORMAT)?;
                 facility_json::read(&document, &input.stem).map(Self::Facility)
             } else {
                 caching_json::read(&document, &input.stem).map(Self::Caching)

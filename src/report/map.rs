@@ -36,7 +36,7 @@ pub fn map(instance: &Instance, checked: &Checked, title: &str) -> Option<Markup
     let users: Vec<_> = instance
         .users()
         .step_by(stride)
-        .filter_map(|id| Some((id, in_metres(instance.position(id)?))))
+        .filter_map(|id| Some((id, in_metres(instance.user_position(id)?))))
         .collect();
     users.first()?;
     let extent = |axis: usize| {

@@ -203,7 +203,7 @@ mod tests {
                 .generate(5)
                 .unwrap();
         assert!(small.stations().all(|n| small.station(n).position == large.station(n).position));
-        assert!(small.users().all(|k| small.position(k) == large.position(k)));
+        assert!(small.users().all(|k| small.user_position(k) == large.user_position(k)));
     }
 
     #[test]

@@ -25,7 +25,7 @@ fn a_bad_instance_names_the_file_the_place_and_the_cause() {
         ("\"in_range\": [\"n2\"]", "\"position\": [1, 2]"),
         ("\"in_range\": [\"n2\"]", "\"position\": {\"x\": 1, \"y\": 2}"),
         ("{\"id\": \"n1\", \"storage\": 1, \"bandwidth\": 5}", "[\"n1\", 1, 5]"),
-        ("\"format\": 1", "\"format\": 2"),
+        ("\"format\": 1", "\"format\": 3"),
         ("\"format\": 1", "\"file_size\": 0"),
         ("[\"i1\", \"i2\"]", "1e12"),
         ("[\"i1\", \"i2\"]", &"[".repeat(40)),

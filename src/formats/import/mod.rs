@@ -125,7 +125,7 @@ fn review(instance: &Instance, coverage: &Coverage<StationId>, account: &mut Acc
         counted(pairs, "pair"),
         counted(requests, "request")
     ));
-    let positions = || instance.users().filter_map(|user| instance.position(user));
+    let positions = || instance.users().filter_map(|user| instance.user_position(user));
     if covered == 0 {
         let swapped = |position| match position {
             Position::Globe { lat, lon } => Position::globe(lon, lat).ok(),

@@ -7,7 +7,7 @@ mod writer;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 pub use shared::{Ids, Point, nested};
-pub use values::{Count, Entries, Exact, Lazy, Name, Number};
+pub use values::{Capacity, Count, Entries, Exact, Lazy, Name, Number};
 pub use writer::{Seq, write};
 
 use super::input::{excerpt, place, place_of};
@@ -15,31 +15,48 @@ use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
 use crate::base::text::{printable, quoted, suggestion};
 
-/// The version of every file format.
+/// The version of every kind of file that has had only one.
 pub const FORMAT: u64 = 1;
 
 pub fn check_format(format: u64) -> Result<()> {
-    if format != FORMAT {
-        return Err(invalid!("the format is {format}, and this version of workbench reads format {FORMAT}"));
+    check_format_up_to(format, FORMAT)
+}
+
+fn check_format_up_to(format: u64, newest: u64) -> Result<()> {
+    if !(1..=newest).contains(&format) {
+        let known = if newest == 1 { "format 1".into() } else { format!("formats 1 to {newest}") };
+        return Err(invalid!("the format is {format}, and this version of workbench reads {known}"));
     }
     Ok(())
 }
 
-/// A well-formed JSON object of a known format.
+/// A well-formed JSON object.
 pub struct Document<'a> {
     text: &'a str,
     keys: Entries<'a, &'a RawValue>,
 }
 
 impl<'a> Document<'a> {
+    /// A document of a kind that has only one format.
     pub fn new(text: &'a str) -> Result<Self> {
+        let document = Self::of_any_format(text)?;
+        document.format(FORMAT).map(|_| document)
+    }
+
+    pub fn of_any_format(text: &'a str) -> Result<Self> {
         check_nesting(text)?;
         let mut document = Self { text, keys: Entries(Vec::new()) };
         document.keys = document.root()?;
-        if let Some((_, format)) = document.keys.0.iter().find(|(key, _)| **key == *"format") {
-            check_format(document.parse::<Count>(format.get(), &|| "format".into())?.0)?;
-        }
         Ok(document)
+    }
+
+    /// The format, if it is stated. It must be no later than `newest`.
+    pub fn format(&self, newest: u64) -> Result<Option<u64>> {
+        let Some((_, format)) = self.keys.0.iter().find(|(key, _)| **key == *"format") else {
+            return Ok(None);
+        };
+        let Count(format) = self.parse(format.get(), &|| "format".into())?;
+        check_format_up_to(format, newest).map(|()| Some(format))
     }
 
     pub fn has(&self, key: &str) -> bool {

@@ -90,11 +90,32 @@ impl<'de> Deserialize<'de> for Number {
 
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Exact(self.0.rational()).serialize(serializer)
+        match self.0.as_count() {
+            Some(count) => count.serialize(serializer),
+            None => {
+                RawValue::from_string(self.0.to_string()).map_err(ser::Error::custom)?.serialize(serializer)
+            }
+        }
     }
 }
 
 schema!(Number, |_| json_schema!({"type": "number", "minimum": 0}));
+
+/// A capacity, where null is unlimited. Unlike an `Option`, it cannot be left out.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Capacity(pub Option<Number>);
+
+impl<'de> Deserialize<'de> for Capacity {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match <&RawValue>::deserialize(deserializer)?.get() {
+            "null" => Ok(Self(None)),
+            raw if is_number(raw) => raw.parse().map(|it| Self(Some(Number(it)))).map_err(de::Error::custom),
+            raw => Err(unexpected("a number, or null for unlimited", raw)),
+        }
+    }
+}
+
+schema!(Capacity, |_| json_schema!({"type": ["number", "null"], "minimum": 0}));
 
 /// A whole number of 0 or more, which may be typed `3.0`.
 #[derive(Clone, Copy, Debug, Serialize)]

@@ -1,5 +1,8 @@
 //! Fixtures, seeded random instances and brute force for the unit tests.
 
+mod general;
+
+pub use general::{general_instances, least_cost, least_cost_within, wide_instances};
 use rand::Rng;
 use rand::seq::SliceRandom;
 use serde_json::{Map, Value, json};
@@ -19,7 +22,7 @@ pub fn solvers() -> Vec<Settings> {
 }
 
 pub fn caching_json(text: &str) -> caching::Instance {
-    caching_format::read(&Document::new(text).unwrap(), "test").unwrap()
+    caching_format::read(&Document::of_any_format(text).unwrap(), "test").unwrap()
 }
 
 pub fn facility_json(text: &str) -> facility::Instance {

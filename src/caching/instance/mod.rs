@@ -1,13 +1,32 @@
-//! A caching instance: valid once it exists, and counted in whole files.
+//! A caching instance: valid once it exists, and counted in whole numbers.
+//!
+//! A [`Draft`] collects decimals, and scales them once: requests to *steps*, costs to *ticks*, and sizes
+//! and each resource to the largest unit that divides what the files take. In the paper's model all
+//! three are 1. This file has what the paper's model needs, and `terms` has the rest.
+
+mod builder;
+mod column;
+mod draft;
+mod scale;
+mod stated;
+mod terms;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
+
+pub use builder::InstanceBuilder;
+pub use draft::Draft;
+pub use stated::Stated;
+pub use terms::{Amount, Objective, Paper, ResourceId, Routing};
+use terms::{Capacity, Terms};
 
 use crate::base::error::{Result, invalid};
 use crate::base::geo::{Coverage, Disc, Position};
 use crate::base::ids::{IdVec, Lists, id_type, ids};
-use crate::base::limits;
 use crate::base::names::Names;
 use crate::base::text::quoted;
+pub use crate::graph::Cost;
 
 id_type! {
     /// A small station of one instance.
@@ -22,6 +41,7 @@ id_type! {
     FileId
 }
 
+/// A station as the paper's model sees it, in whole files.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Station {
     pub storage: u64,
@@ -45,6 +65,9 @@ impl Station {
 /// assert_eq!(builder.build().total_requests(), 9);
 /// # Ok::<(), workbench::Error>(())
 /// ```
+///
+/// For sizes, costs, resources or expected rates, start from a [`Draft`]. Requests are counted in
+/// whole [steps](Self::step); a step is one request unless the instance has decimal rates.
 #[derive(Clone, Debug)]
 pub struct Instance {
     name: String,
@@ -57,16 +80,13 @@ pub struct Instance {
     requests: Lists<UserId, (FileId, u64)>,
     total_requests: u64,
     link_count: u64,
+    terms: Terms,
 }
 
 impl Instance {
-    /// Starts an instance with the given files.
+    /// Starts an instance of the paper's model with the given files.
     pub fn builder<S: AsRef<str>>(name: &str, files: impl IntoIterator<Item = S>) -> Result<InstanceBuilder> {
-        let mut names = Names::new("file");
-        for file in files {
-            names.add(file.as_ref())?;
-        }
-        InstanceBuilder::new(name, names)
+        Draft::new(name, files).map(InstanceBuilder)
     }
 
     /// The name that reports show.
@@ -89,12 +109,13 @@ impl Instance {
         ids(self.file_names.len())
     }
 
-    /// S_n: the files that the station can hold, at most the number that exist.
+    /// S_n: the files that the station can hold, at most the number that exist. Where sizes differ,
+    /// any so many fit; [`Self::stated`] has the storage itself.
     pub fn storage(&self, station: StationId) -> u64 {
         self.stations[station].storage
     }
 
-    /// B_n: the requests that the station can serve.
+    /// B_n: the steps of requests that the station can serve, whatever files they ask for.
     pub fn bandwidth(&self, station: StationId) -> u64 {
         self.stations[station].bandwidth
     }
@@ -104,12 +125,12 @@ impl Instance {
         &self.in_range[user]
     }
 
-    /// λ_ki: the user's positive request counts, in the order of the files.
+    /// λ_ki: the user's positive requests in steps, in the order of the files.
     pub fn requests(&self, user: UserId) -> &[(FileId, u64)] {
         &self.requests[user]
     }
 
-    /// Λ: all requests.
+    /// Λ: all requests, in steps.
     pub fn total_requests(&self) -> u64 {
         self.total_requests
     }
@@ -129,12 +150,23 @@ impl Instance {
         self.file_names.name(file)
     }
 
-    pub(crate) fn station(&self, station: StationId) -> &Station {
-        &self.stations[station]
+    /// Where the station stands, if that is known.
+    pub fn station_position(&self, station: StationId) -> Option<Position> {
+        self.stations[station].position
     }
 
-    pub(crate) fn position(&self, user: UserId) -> Option<Position> {
+    /// How many metres the station reaches, if that is known.
+    pub fn station_range(&self, station: StationId) -> Option<f64> {
+        self.stations[station].range
+    }
+
+    /// Where the user is, if that is known.
+    pub fn user_position(&self, user: UserId) -> Option<Position> {
         self.positions[user]
+    }
+
+    pub(crate) fn station(&self, station: StationId) -> &Station {
+        &self.stations[station]
     }
 
     /// An index of the stations' discs. Every station must have one.
@@ -150,7 +182,11 @@ impl Instance {
 
     /// A station without storage or without bandwidth serves nothing.
     pub(crate) fn can_serve(&self, station: StationId) -> bool {
-        self.storage(station) > 0 && self.bandwidth(station) > 0
+        let has_bandwidth = match self.routing() {
+            Routing::Packing => self.capacity(station, ResourceId::BANDWIDTH) >= self.smallest_size(),
+            Routing::Free | Routing::Flow => self.bandwidth(station) > 0,
+        };
+        has_bandwidth && self.room(station) >= self.smallest_size()
     }
 
     /// Every positive λ_ki, by user and then file. A position in this order is an *entry*.
@@ -180,113 +216,16 @@ impl Instance {
         self.entries().filter(|&(user, ..)| self.in_range(user).is_empty()).map(|(.., count)| count).sum()
     }
 
-    /// The same instance without (5).
+    /// The same instance with unlimited bandwidth and resources.
     pub(crate) fn without_bandwidth(&self) -> Self {
         let mut blind = self.clone();
-        blind.stations.values_mut().for_each(|station| station.bandwidth = self.total_requests);
         blind
-    }
-}
-
-/// An instance under construction. Stations come before the users that name them.
-#[derive(Clone, Debug)]
-pub struct InstanceBuilder {
-    instance: Instance,
-    first_position: Option<Position>,
-}
-
-impl InstanceBuilder {
-    pub(crate) fn new(name: &str, files: Names<FileId>) -> Result<Self> {
-        limits::FILES.check(files.len())?;
-        let instance = Instance {
-            name: name.to_owned(),
-            file_names: files,
-            station_names: Names::new("station"),
-            user_names: Names::new("user"),
-            stations: IdVec::default(),
-            positions: IdVec::default(),
-            in_range: Lists::default(),
-            requests: Lists::default(),
-            total_requests: 0,
-            link_count: 0,
-        };
-        Ok(Self { instance, first_position: None })
-    }
-
-    /// Adds a station that holds `storage` files and serves `bandwidth` requests.
-    pub fn station(&mut self, id: &str, storage: u64, bandwidth: u64) -> Result<&mut Self> {
-        self.add_station(id, Station { storage, bandwidth, position: None, range: None })?;
-        Ok(self)
-    }
-
-    /// Adds a user class with its stations, nearest first, and its requests for each file.
-    pub fn user(&mut self, id: &str, in_range: &[&str], requests: &[(&str, u64)]) -> Result<&mut Self> {
-        let Instance { station_names, file_names, .. } = &self.instance;
-        let in_range = in_range.iter().map(|name| station_names.resolve(name)).collect::<Result<Vec<_>>>()?;
-        let requests = requests.iter().map(|&(name, count)| Ok((file_names.resolve(name)?, count)));
-        self.add_user(id, None, &in_range, requests.collect::<Result<_>>()?)?;
-        Ok(self)
-    }
-
-    /// The finished instance.
-    pub fn build(self) -> Instance {
-        self.instance
-    }
-
-    /// What has been added so far.
-    pub(crate) fn partial(&self) -> &Instance {
-        &self.instance
-    }
-
-    pub(crate) fn add_station(&mut self, id: &str, station: Station) -> Result<StationId> {
-        limits::STATIONS.check(self.instance.stations.len() + 1)?;
-        limits::CAPACITY.check(station.bandwidth)?;
-        self.check_position(station.position)?;
-        self.instance.station_names.add(id)?;
-        let storage = station.storage.min(self.instance.file_names.len() as u64);
-        Ok(self.instance.stations.push(Station { storage, ..station }))
-    }
-
-    pub(crate) fn add_user(
-        &mut self,
-        id: &str,
-        position: Option<Position>,
-        in_range: &[StationId],
-        mut requests: Vec<(FileId, u64)>,
-    ) -> Result<UserId> {
-        self.check_position(position)?;
-        let instance = &mut self.instance;
-        limits::USERS.check(instance.positions.len() + 1)?;
-        limits::COVERAGE.check(instance.in_range.flat().len() + in_range.len())?;
-        let mut stations = in_range.to_vec();
-        stations.sort_unstable();
-        if let Some(pair) = stations.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(invalid!(
-                "the station {} is in range twice",
-                quoted(&instance.station_name(pair[0]))
-            ));
-        }
-        requests.sort_unstable();
-        if let Some(pair) = requests.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(invalid!(
-                "the file {} is repeated in the requests",
-                quoted(&instance.file_name(pair[0].0))
-            ));
-        }
-        let total =
-            requests.iter().fold(u128::from(instance.total_requests), |sum, &(_, n)| sum + u128::from(n));
-        limits::REQUESTS.check(total)?;
-        requests.retain(|&(_, count)| count > 0);
-        let links = instance.link_count + (in_range.len() * requests.len()) as u64;
-        limits::LINKS.check(links)?;
-        instance.user_names.add(id)?;
-        (instance.total_requests, instance.link_count) = (total as u64, links);
-        instance.in_range.push(in_range.iter().copied());
-        instance.requests.push(requests);
-        Ok(instance.positions.push(position))
-    }
-
-    pub(crate) fn check_position(&mut self, position: Option<Position>) -> Result<()> {
-        position.map_or(Ok(()), |position| self.first_position.get_or_insert(position).check_like(position))
+            .terms
+            .capacities
+            .values_mut()
+            .flat_map(IdVec::values_mut)
+            .for_each(|it| *it = Capacity::UNLIMITED);
+        blind.classify();
+        blind
     }
 }

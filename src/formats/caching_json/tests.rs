@@ -1,0 +1,82 @@
+use serde_json::{Value, json};
+
+use super::*;
+use crate::caching::Instance;
+use crate::formats::json::Document;
+use crate::testing::{caching_json, fixture, general_instances, least_cost, wide_instances};
+
+fn text(instance: &Instance) -> String {
+    let mut bytes = Vec::new();
+    write(&mut bytes, instance).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+#[test]
+fn an_instance_comes_back_with_the_same_bytes_and_the_same_optimum() {
+    for instance in general_instances(300).chain(wide_instances(100)) {
+        let (written, optimum) = (text(&instance), |it: &Instance| it.in_cost_units(least_cost(it)));
+        let back = caching_json(&written);
+        assert_eq!((text(&back), optimum(&back)), (written, optimum(&instance)));
+    }
+}
+
+#[test]
+fn the_papers_model_is_written_in_format_1_however_it_was_read() {
+    let mut spelt_out: Value = serde_json::from_str(&text(&fixture("fig2"))).unwrap();
+    (spelt_out["format"], spelt_out["step"], spelt_out["objective"]) = (json!(2), json!(1), json!("bytes"));
+    spelt_out["files"] =
+        json!([{"id": "i1", "size": 2, "weight": 0.25}, {"id": "i2", "size": 2.0, "weight": 0.25}]);
+    spelt_out["stations"] =
+        json!([{"id": "n1", "storage": 3, "bandwidth": 11}, {"id": "n2", "storage": 2, "bandwidth": 20}]);
+    for user in spelt_out["users"].as_array_mut().unwrap() {
+        user["costs"] = json!({user["in_range"][0].as_str().unwrap(): 0});
+        user["mbs_cost"] = json!(2);
+    }
+    assert_eq!(text(&caching_json(&spelt_out.to_string())), text(&fixture("fig2")));
+}
+
+#[test]
+fn bad_input_is_refused_with_its_place_and_cause() {
+    let good = text(&fixture("general/video"));
+    let changes = [
+        ("\"size\": 8", "\"size\": -8", "files[0].size: \"-8\" is negative"),
+        ("\"size\": 8", "\"size\": 0", "files[0]: size: the file size must be above 0"),
+        ("\"size\": 8", "\"sise\": 8", "did you mean \"size\"?"),
+        ("\"id\": \"clip\"", "\"id\": \"film\"", "files[1]: the file id \"film\" is repeated"),
+        (
+            "\"cpu\": 2",
+            "\"cpus\": 2",
+            "files[1]: uses: among the stations' `resources`: there is no resource \"cpus\"; did you mean \"cpu\"?",
+        ),
+        ("\"cpu\": 2", "\"bandwidth\": 2", "files[1]: uses: the bandwidth"),
+        ("\"cpu\": 5", "\"bandwidth\": 5", "stations[0]: resources: `bandwidth` is a key"),
+        (
+            "\"bandwidth\": null",
+            "\"bandwidth\": \"inf\"",
+            "stations[1].bandwidth: expected a number, or null",
+        ),
+        ("[\"n1\", \"n2\"]", "[\"n1\"]", "users[0]: costs: the station \"n2\" is not in this user's range"),
+        ("\"n1\": 10", "\"n9\": 10", "users[0]: costs: there is no station \"n9\""),
+        (
+            "\"n1\": 10",
+            "\"n1\": 1e-40",
+            "the costs 100 and 0.0000000000000000000000000000000000000001 need more than 33",
+        ),
+        ("\"size\": 8", "\"size\": 8, \"weight\": 1e-32", "the total cost needs more than 33 digits"),
+        ("\"format\": 2", "\"step\": 0", "step: the step must be above 0"),
+        (
+            "\"format\": 2",
+            "\"step\": 1e-15",
+            "counted in steps of 0.000000000000001: 8,000,000,000,000,000 requests",
+        ),
+        ("\"format\": 2", "\"objective\": \"delay\"", "objective: unknown variant `delay`"),
+        ("\"format\": 2", "\"format\": 1", "stations[0]: `resources` needs \"format\": 2"),
+        ("\"format\": 2", "\"format\": 3", "reads formats 1 to 2"),
+    ];
+    for (from, to, cause) in changes {
+        assert!(good.contains(from), "{from}");
+        let bad = good.replacen(from, to, 1);
+        let error = read(&Document::of_any_format(&bad).unwrap(), "").unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
