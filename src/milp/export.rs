@@ -3,24 +3,39 @@
 //! Readers disagree on the sign of an objective's constant and on empty sections, so the constant
 //! is the cost of a variable `one` that a row fixes to 1.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 
 use good_lp::{Expression, IntoAffineExpression, Variable};
+use sha2::{Digest, Sha256};
 
 use super::Model;
 
 /// The variable that carries the objective's constant.
 pub const ONE: &str = "one";
+/// The row that fixes it.
+pub const ONE_ROW: &str = "constant";
+
+/// A name as it stands in a file. CBC drops all names if one passes 100 characters, so a longer one
+/// keeps its beginning and ends in its hash.
+pub fn exported(name: &str) -> Cow<'_, str> {
+    const LONGEST: usize = 100;
+    if name.len() <= LONGEST {
+        return name.into();
+    }
+    let ending = format!("..{:.16x}", Sha256::digest(name));
+    format!("{}{ending}", &name[..name.floor_char_boundary(LONGEST - ending.len())]).into()
+}
 
 struct Column<'a> {
-    name: &'a str,
+    name: Cow<'a, str>,
     integer: bool,
     bounds: (f64, f64),
 }
 
 struct Row<'a> {
-    name: &'a str,
+    name: Cow<'a, str>,
     terms: BTreeMap<usize, f64>,
     equality: bool,
     side: f64,
@@ -45,14 +60,14 @@ impl<'a> Listing<'a> {
         };
         let mut columns: Vec<Column<'_>> = (model.columns())
             .map(|(_, it)| Column {
-                name: it.get_name(),
+                name: exported(it.get_name()),
                 integer: it.is_integer(),
                 bounds: (it.get_min(), it.get_max()),
             })
             .collect();
         let mut rows: Vec<Row<'_>> = (model.rows.iter())
             .map(|row| Row {
-                name: row.name().unwrap_or_default(),
+                name: exported(row.name().unwrap_or_default()),
                 terms: terms(row.expression()),
                 equality: row.is_equality(),
                 side: 0.0 - row.expression().constant(),
@@ -64,12 +79,12 @@ impl<'a> Listing<'a> {
         if model.offset != 0.0 || objective.is_empty() || rows.is_empty() {
             objective.insert(columns.len(), model.offset);
             rows.push(Row {
-                name: "constant",
+                name: ONE_ROW.into(),
                 terms: [(columns.len(), 1.0)].into(),
                 equality: true,
                 side: 1.0,
             });
-            columns.push(Column { name: ONE, integer: true, bounds: (0.0, 1.0) });
+            columns.push(Column { name: ONE.into(), integer: true, bounds: (0.0, 1.0) });
         }
         Self { columns, objective, rows }
     }
@@ -95,7 +110,7 @@ impl<'a> Listing<'a> {
     }
 
     fn write_sum(&self, terms: &BTreeMap<usize, f64>, out: &mut dyn Write) -> io::Result<()> {
-        // Names are under 150 characters, and some readers stop at lines of 560.
+        // Names have at most 100 characters, and some readers stop at lines of 560.
         const TERMS_PER_LINE: usize = 3;
         if terms.is_empty() {
             return write!(out, " 0 {}", self.columns[0].name);
@@ -115,7 +130,7 @@ impl<'a> Listing<'a> {
             (0..self.columns.len()).map(|column| vec![("objective", cost(column))]).collect();
         for row in &self.rows {
             writeln!(out, " {} {}", if row.equality { 'E' } else { 'L' }, row.name)?;
-            row.terms.iter().for_each(|(&column, &a)| entries[column].push((row.name, a)));
+            row.terms.iter().for_each(|(&column, &a)| entries[column].push((&row.name, a)));
         }
         writeln!(out, "COLUMNS")?;
         for integer in [false, true] {

@@ -57,6 +57,10 @@ impl Model {
         self.variables.iter_variables_with_def()
     }
 
+    pub fn row_names(&self) -> impl Iterator<Item = &str> {
+        self.rows.iter().filter_map(Constraint::name)
+    }
+
     pub(super) fn start_point(&self) -> Option<Vec<f64>> {
         self.start.as_ref().map(|start| self.columns().map(|(variable, _)| start.real(variable)).collect())
     }
