@@ -1,9 +1,10 @@
 //! What the targets in `.fuzz/` run. No input may panic, and what is read must survive a round trip.
 
-use clap::ValueEnum;
+use strum::VariantArray;
 
-use crate::formats::benchmark::{Layout, Options};
-use crate::formats::{Input, Problem, caching_json, facility_json, facility_solution, import, solution};
+use crate::formats::{
+    AnyInstance, Input, Layout, ReadOptions, caching_json, facility_json, facility_solution, import, solution,
+};
 use crate::study::sweep;
 use crate::{caching, facility};
 
@@ -11,47 +12,48 @@ fn input(bytes: &[u8]) -> Option<Input> {
     Input::from_reader("fuzz", bytes).ok()
 }
 
-fn problem(bytes: &[u8], options: Options) -> Option<Problem> {
-    Problem::parse(&input(bytes)?, options).ok()
+fn problem(bytes: &[u8], options: ReadOptions) -> Option<AnyInstance> {
+    AnyInstance::parse(&input(bytes)?, options).ok()
 }
 
-fn written(problem: &Problem) -> Vec<u8> {
+fn written(problem: &AnyInstance) -> Vec<u8> {
     let mut bytes = Vec::new();
     match problem {
-        Problem::Caching(instance) => caching_json::write(&mut bytes, instance),
-        Problem::Facility(instance) => facility_json::write(&mut bytes, instance),
+        AnyInstance::Caching(instance) => caching_json::write(&mut bytes, instance),
+        AnyInstance::Facility(instance) => facility_json::write(&mut bytes, instance),
     }
     .expect("writing to memory");
     bytes
 }
 
-fn round_trip(first: &Problem) {
+fn round_trip(first: &AnyInstance) {
     let bytes = written(first);
-    let second = Problem::parse(&input(&bytes).expect("our text"), Options::default()).expect("our JSON");
+    let second =
+        AnyInstance::parse(&input(&bytes).expect("our text"), ReadOptions::default()).expect("our JSON");
     assert_eq!(String::from_utf8(written(&second)), String::from_utf8(bytes));
 }
 
 pub fn instance(bytes: &[u8]) {
-    problem(bytes, Options::default()).iter().for_each(round_trip);
+    problem(bytes, ReadOptions::default()).iter().for_each(round_trip);
 }
 
 pub fn benchmark(bytes: &[u8]) {
-    for (&layout, capacity) in Layout::value_variants().iter().flat_map(|it| [(it, None), (it, Some(9))]) {
-        problem(bytes, Options { layout: Some(layout), capacity }).iter().for_each(round_trip);
+    for (&layout, capacity) in Layout::VARIANTS.iter().flat_map(|it| [(it, None), (it, Some(9))]) {
+        problem(bytes, ReadOptions { input_format: Some(layout), capacity }).iter().for_each(round_trip);
     }
 }
 
 pub fn solution(bytes: &[u8]) -> Option<()> {
     let input = input(bytes)?;
     for fixture in [&include_bytes!("../fixtures/fig2.json")[..], include_bytes!("../fixtures/depots.json")] {
-        match problem(fixture, Options::default())? {
-            Problem::Caching(instance) => {
+        match problem(fixture, ReadOptions::default())? {
+            AnyInstance::Caching(instance) => {
                 let Ok(stated) = solution::read(&input, &instance) else { continue };
                 // The optimum of Fig. 2 is 2.
                 assert!(stated.certificate.is_none_or(|it| it.lower_bound(&instance) <= 2));
                 assert!(caching::check(&instance, stated.solution).ok().is_none_or(|it| it.mbs_load() >= 2));
             }
-            Problem::Facility(instance) => {
+            AnyInstance::Facility(instance) => {
                 drop(facility_solution::read(&input, &instance).map(|it| facility::check(&instance, it)))
             }
         }
@@ -69,7 +71,7 @@ pub fn tables(bytes: &[u8]) -> Option<()> {
     let numbered = import::Options { columns, storage: "1".parse().ok(), ..Default::default() };
     for options in [import::Options::default(), sized, numbered] {
         if let Ok((instance, _)) = import::import(&stations, &users, requests.as_ref(), &options) {
-            round_trip(&Problem::Caching(instance));
+            round_trip(&AnyInstance::Caching(instance));
         }
     }
     Some(())
@@ -77,5 +79,5 @@ pub fn tables(bytes: &[u8]) -> Option<()> {
 
 pub fn study(bytes: &[u8]) -> Option<()> {
     let input = input(bytes).filter(|it| !it.text.contains("instances") && !it.text.contains("external"))?;
-    sweep::plan(&input, "".as_ref(), &sweep::Overrides::default()).ok().map(drop)
+    sweep::Plan::new(&input, "".as_ref(), &sweep::Overrides::default()).ok().map(drop)
 }

@@ -21,34 +21,42 @@ extern crate self as workbench;
 mod base;
 mod caching;
 mod claims;
+#[cfg(all(feature = "cli", not(test)))]
 #[doc(hidden)]
 pub mod cli;
 mod compare;
-mod facility;
-mod formats;
-#[cfg(fuzzing)]
+pub mod facility;
+pub mod formats;
+#[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzz;
 mod graph;
 mod methods;
 mod milp;
 mod reduction;
-mod report;
+pub mod report;
 mod search;
-mod study;
+pub mod study;
 #[cfg(test)]
 mod testing;
 
 pub use base::error::{Advice, Error, Result};
 pub use base::exact::Decimal;
 pub use base::geo::Position;
-pub use base::settings::{Settings, Solver};
+pub use base::settings::{Settings, Solver, time_limit};
 pub use base::status::{Proof, Status};
 pub use caching::{
     Checked, Draft, FileId, Instance, InstanceBuilder, Objective, Placement, ResourceId, Route, Solution,
-    Stated, StationId, UserId, Violation, check,
+    Solved, Stated, StationId, UserId, Violation, check,
 };
-pub use claims::{Claim, Verdict};
-pub use compare::{Comparison, Row, compare};
-pub use formats::{Input, import, read_instance};
-pub use methods::{Guarantee, Method, Methods, Solved, solve};
+pub use claims::{Claim, Statement, Verdict};
+pub use compare::{
+    CompareOptions, Comparison, FacilityComparison, Row, Uhcmfl, compare, compare_facility, compare_with,
+};
+pub use formats::{AnyInstance, Input, Proposal, import, read_instance};
+pub use methods::{
+    Answer, External, FacilityVerification, Failure, Guarantee, Measure, Method, Methods, Parameters,
+    Problem, Profile, Run, Saved, Task, Verification, run, solve, verify, verify_facility,
+};
+pub use milp::solvers_are_busy;
+pub use reduction::{Mapping, Reduction, Variant};

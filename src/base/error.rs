@@ -50,7 +50,7 @@ impl Error {
     }
 
     /// Puts a place in front of the message.
-    pub(crate) fn at(mut self, place: impl Display) -> Self {
+    pub fn at(mut self, place: impl Display) -> Self {
         let (Self::Input(text)
         | Self::TooLarge(text)
         | Self::Solver(text)

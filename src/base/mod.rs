@@ -1,5 +1,6 @@
 //! What every layer uses and that knows neither problem.
 
+pub mod bounds;
 pub mod components;
 mod decimal;
 pub mod error;

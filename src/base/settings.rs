@@ -10,6 +10,7 @@ use rand::SeedableRng;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::error::{Result, invalid};
+use super::limits;
 
 /// The random number generator: the same stream on every platform.
 pub type Random = rand_chacha::ChaCha8Rng;
@@ -21,6 +22,7 @@ pub fn random(seed: u64, stream: u64) -> Random {
     random
 }
 
+/// Seconds as a [`Settings::time_limit`].
 pub fn time_limit(seconds: f64) -> Result<Duration> {
     let limit = Duration::try_from_secs_f64(seconds).ok();
     limit.ok_or_else(|| invalid!("the time limit is {seconds}; it must be a number of seconds, 0 or more"))
@@ -111,6 +113,17 @@ impl Settings {
         self.is_cancelled() || self.time_left() == Some(Duration::ZERO)
     }
 
+    /// Refuses a solver that this build lacks, and a count of threads past the limit.
+    pub fn check(&self) -> Result<()> {
+        if self.solver != Solver::Highs && !cfg!(feature = "scip") {
+            return Err(invalid!(
+                "this build has no SCIP. To get it: `micromamba create -p DIR -c conda-forge scip=10`, then \
+                 `SCIPOPTDIR=DIR cargo install --path . --features scip`; `./run` in a checkout does both"
+            ));
+        }
+        limits::THREADS.check(self.threads.map_or(1, NonZeroUsize::get))
+    }
+
     /// Sends each line of progress to `listener`.
     pub fn on_progress(&mut self, listener: impl Fn(&str) + Send + Sync + 'static) {
         self.listener = Some(Arc::new(listener));
@@ -120,7 +133,8 @@ impl Settings {
         Self { listener: None, ..self.clone() }
     }
 
-    pub(crate) fn is_cancelled(&self) -> bool {
+    /// Whether [`Self::cancel`] was called.
+    pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed)
     }
 
@@ -129,7 +143,7 @@ impl Settings {
     }
 
     /// Starts the clock for a named task. An earlier deadline stands.
-    pub(crate) fn start(&self, task: &str) -> Self {
+    pub fn start(&self, task: &str) -> Self {
         let started = Self { task: task.into(), ..self.within(self.time_limit) };
         started.report(format_args!("running"));
         started

@@ -1,9 +1,9 @@
 //! How a search for an optimum ended.
 
-use super::text::display_as_serialized;
-
 /// What is known of an answer. It follows from a checked solution and a proven bound alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+#[derive(strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Status {
@@ -29,6 +29,8 @@ impl Status {
 
 /// What a lower bound rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+#[derive(strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Proof {
@@ -37,5 +39,3 @@ pub enum Proof {
     /// Branch and bound: a solver's, or our own in integers where the numbers are too large for one.
     BranchAndBound,
 }
-
-display_as_serialized!(Status, Proof);

@@ -62,15 +62,3 @@ pub fn counted(count: impl TryInto<u128>, noun: &str) -> String {
         (_, None) => format!("{} {noun}s", grouped(count)),
     }
 }
-
-/// Displays each variant of these enums by its name in JSON.
-macro_rules! display_as_serialized {
-    ($($name:ty),*) => {$(
-        impl std::fmt::Display for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                serde::Serialize::serialize(self, f)
-            }
-        }
-    )*};
-}
-pub(crate) use display_as_serialized;

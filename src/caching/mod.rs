@@ -9,6 +9,7 @@ pub mod model;
 mod reach;
 mod routing;
 mod solution;
+mod solved;
 
 pub use certificate::{Certificate, Cut};
 pub use check::{Checked, Violation, check};
@@ -18,20 +19,4 @@ pub use instance::{
 };
 pub use reach::{Reach, Wish};
 pub use solution::{Placement, Route, Solution};
-
-use crate::milp::Bracket;
-
-/// What an exact method knows when it ends or is stopped.
-#[derive(Clone, Debug)]
-pub struct Bounded {
-    pub best: Checked,
-    /// No solution has a lower MBS load.
-    pub lower_bound: u64,
-    pub certificate: Option<Certificate>,
-}
-
-impl Bounded {
-    pub fn bracket(&self) -> Bracket {
-        (self.lower_bound.into(), self.best.mbs_load().into())
-    }
-}
+pub use solved::Solved;

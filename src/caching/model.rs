@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 
 use good_lp::{Expression, Variable, VariableDefinition, constraint, variable};
 
-use super::{
-    Bounded, Checked, FileId, Instance, Placement, Reach, Route, Solution, StationId, UserId, check,
-};
+use super::{Checked, FileId, Instance, Placement, Reach, Route, Solution, Solved, StationId, UserId, check};
 use crate::base::error::{Error, Result};
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
@@ -111,11 +109,11 @@ impl Variables {
 }
 
 /// Hands the model to the solver. At a limit with no solution, the answer is `start`, or to cache nothing.
-pub fn solve(instance: &Instance, start: Option<&Checked>, settings: &Settings) -> Result<Bounded> {
-    milp::on_chosen_solver(settings, |settings| solve_once(instance, start, settings), Bounded::bracket)
+pub fn solve(instance: &Instance, start: Option<&Checked>, settings: &Settings) -> Result<Solved> {
+    milp::on_chosen_solver(settings, |settings| solve_once(instance, start, settings), |it| Some(it.bounds()))
 }
 
-fn solve_once(instance: &Instance, start: Option<&Checked>, settings: &Settings) -> Result<Bounded> {
+fn solve_once(instance: &Instance, start: Option<&Checked>, settings: &Settings) -> Result<Solved> {
     let (mut model, variables) = build(instance, Purpose::Solve)?;
     model.start = start.map(|start| variables.values(instance, start.solution()));
     let outcome = milp::solve(model, settings)?;
@@ -135,5 +133,5 @@ fn solve_once(instance: &Instance, start: Option<&Checked>, settings: &Settings)
             best.mbs_load()
         )));
     }
-    Ok(Bounded { best, lower_bound, certificate: None })
+    Ok(Solved::bounded(best, lower_bound))
 }

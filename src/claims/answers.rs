@@ -1,10 +1,11 @@
 //! The claims about one method's answer to a caching instance, other than Theorems 2 and 3.
 
-use super::Verdict::{Holds, Undecided, Violated};
+use super::Verdict::{Holds, NotApplicable, Undecided, Violated};
 use super::factor::Inequality;
 use super::table_2::{Premises, judge_table_2};
-use super::{Evidence, Finding, Range, Run};
-use crate::base::exact::{float, show_briefly, whole};
+use super::{Evidence, Finding, Run};
+use crate::base::bounds::Bounds;
+use crate::base::exact::{float, show, show_briefly, whole};
 use crate::caching::{self, Instance};
 use crate::methods::{Guarantee, Measure, StageTwo};
 use crate::reduction::Reduction;
@@ -19,8 +20,8 @@ pub fn table_2(
     // Without the MILP, Q* ≥ D·h still: no unit of demand pays less than h.
     let optimum = evidence
         .reduced
-        .map_or(Ok(Range { lower: reduced.money(reduction.offset), upper: None }), |bounded| {
-            Range::of_costs(reduced, bounded, 0).ok_or("the reduced instance has no solution")
+        .map_or(Ok(Bounds { lower: reduced.money(reduction.offset), upper: None }), |solved| {
+            solved.bounds(reduced).ok_or("the reduced instance has no solution")
         });
     let idle = Some(reduced.money(reduction.cost_of(evidence.instance.total_requests())));
     judge_table_2(
@@ -46,29 +47,25 @@ pub fn rules_feasible(instance: &Instance, draw: &StageTwo) -> Finding {
 
 /// A method's own promise is judged as stated, however weak.
 pub fn guarantee(evidence: &Evidence<'_>, run: &Run, guarantee: &Guarantee) -> Finding {
-    let Ok(solved) = &run.result else { return Undecided.because("the method gave no answer") };
-    let (load, (lower, upper)) = (solved.checked().mbs_load(), evidence.optimum);
-    if guarantee.measure == Measure::Load {
-        let optimum = &Range::of_counts(evidence.optimum);
-        return Inequality {
-            noun: "load",
-            values: vec![whole(load)],
-            randomised: false,
-            optimum,
-            idle: None,
-        }
-        .judge(&guarantee.ratio);
+    if let Some(unmet) = &guarantee.unmet {
+        return NotApplicable.because(unmet);
     }
-    let total = evidence.instance.total_requests();
-    let (served, best) = (total - load, (total - upper, total - lower));
-    let enough_for = &guarantee.ratio * whole(served);
+    let Ok(solved) = &run.result else { return Undecided.because("the method gave no answer") };
+    let (load, optimum) = (whole(solved.checked().mbs_load()), &evidence.optimum);
+    if guarantee.measure == Measure::Load {
+        return Inequality { noun: "load", values: vec![load], randomised: false, optimum, idle: None }
+            .judge(&guarantee.ratio);
+    }
+    let total = whole(evidence.instance.total_requests());
+    let (served, most) = (&total - load, &total - &optimum.lower);
+    let best = Bounds::between(&total - optimum.upper.as_ref().unwrap_or(&total), most.clone());
+    let enough_for = &guarantee.ratio * &served;
     let (verdict, sign) = match () {
-        () if whole(best.1) <= enough_for => (Holds, "≥"),
-        () if whole(best.0) > enough_for => (Violated, "<"),
+        () if most <= enough_for => (Holds, "≥"),
+        () if best.lower > enough_for => (Violated, "<"),
         () => (Undecided, "against"),
     };
     let share = show_briefly(&guarantee.ratio.recip());
-    let finding =
-        verdict.because(format!("serves {served} {sign} {share} × the optimum's {}", Range::of_counts(best)));
-    Finding { strain: best.1 as f64 / float(&enough_for).max(0.5), ..finding }
+    let finding = verdict.because(format!("serves {} {sign} {share} × the optimum's {best}", show(&served)));
+    Finding { strain: float(&most) / float(&enough_for).max(0.5), ..finding }
 }

@@ -1,13 +1,12 @@
 //! The claims that the reduction is exact. An `Err` says why a claim is undecided.
 
 use super::Verdict::{Holds, Undecided, Violated};
-use super::{Evidence, Finding, Range};
-use crate::base::exact::show;
+use super::{Evidence, Finding};
+use crate::base::exact::{show, whole};
 use crate::base::status::Status;
 use crate::base::text::counted;
-use crate::facility::exact::Bounded;
 use crate::facility::metric::undercut_edge;
-use crate::reduction::{Reduction, total_bandwidth};
+use crate::reduction::total_bandwidth;
 use crate::{caching, facility};
 
 /// Shortest paths are a metric, so it remains to see that they keep the costs that the paper states.
@@ -31,12 +30,12 @@ pub fn lemma_2<'a>(evidence: &Evidence<'a>) -> Result<Finding, &'a str> {
     let money = |ticks| show(&reduced.money(ticks));
     for (run, solved) in evidence.runs.iter().filter_map(|run| Some((run, run.result.as_ref().ok()?))) {
         let load = solved.checked().mbs_load();
-        let fault = match facility::check(reduced, reduction.lift(evidence.instance, solved.checked())) {
+        let fault = match facility::measure(reduced, reduction.lift(evidence.instance, solved.checked())) {
             Err(violations) => violations.into_iter().next(),
             Ok(lift) if lift.cost() != reduction.cost_of(load) => {
                 Some(format!("it costs {}, not {load} + {}", money(lift.cost()), money(reduction.offset)))
             }
-            Ok(lift) => lift.overloads(reduced).into_iter().next(),
+            Ok(lift) => lift.checked(reduced).err().into_iter().flatten().next(),
         };
         if let Some(fault) = fault {
             return Ok(Violated.because(format!("the lift of the solution of {} fails: {fault}", run.method)));
@@ -56,7 +55,7 @@ pub fn lemma_2<'a>(evidence: &Evidence<'a>) -> Result<Finding, &'a str> {
 pub fn lemma_3<'a>(evidence: &Evidence<'a>) -> Result<Finding, &'a str> {
     let (reduction, reduced) = (evidence.reduction?, evidence.reduced?);
     let best = reduced
-        .best()
+        .checked()
         .filter(|_| reduced.status() == Status::Optimal)
         .ok_or("no facility solution is proven optimal")?;
     let expected = show(&reduction.instance.money(best.cost() - reduction.offset));
@@ -73,32 +72,17 @@ pub fn lemma_3<'a>(evidence: &Evidence<'a>) -> Result<Finding, &'a str> {
     })
 }
 
-impl Range {
-    /// The bounds on Q*, less `offset`, in money. `None` where there is no Q*.
-    pub fn of_costs(instance: &facility::Instance, bounded: &Bounded, offset: i128) -> Option<Self> {
-        let money = |ticks: i128| instance.money(ticks - offset);
-        Some(Self {
-            lower: money(bounded.lower_bound()?),
-            upper: bounded.best().map(|best| money(best.cost())),
-        })
-    }
-}
-
 pub fn theorem_1<'a>(evidence: &Evidence<'a>) -> Result<Finding, &'a str> {
-    let (reduction, reduced): (&Reduction, &Bounded) = (evidence.reduction?, evidence.reduced?);
-    let optimum = Range::of_counts(evidence.optimum);
-    let Some((cost, load)) = Range::of_costs(&reduction.instance, reduced, 0).zip(Range::of_costs(
-        &reduction.instance,
-        reduced,
-        reduction.offset,
-    )) else {
+    let (reduction, optimum) = (evidence.reduction?, &evidence.optimum);
+    let Some(cost) = evidence.reduced?.bounds(&reduction.instance) else {
         return Ok(Violated.because(format!("the reduced instance has no solution, but opt = {optimum}")));
     };
-    let sides = format!("Q* − D·h = {cost} − {} = {load}", show(&reduction.instance.money(reduction.offset)));
-    let ((least, most), (lower, upper)) = (reduced.bracket(), evidence.optimum);
-    Ok(if least > reduction.cost_of(upper) || most < reduction.cost_of(lower) {
+    let offset = reduction.instance.money(reduction.offset);
+    let load = cost.clone().map(|cost| cost - &offset);
+    let sides = format!("Q* − D·h = {cost} − {} = {load}", show(&offset));
+    Ok(if load.contradicts(optimum) {
         Violated.because(format!("{sides}, but opt = {optimum}"))
-    } else if least == most && lower == upper {
+    } else if load.exact().and(optimum.exact()).is_some() {
         Holds.because(format!("{sides} = opt"))
     } else {
         Undecided.because(format!("{sides} and opt = {optimum}: consistent, but not both proven"))
@@ -107,14 +91,11 @@ pub fn theorem_1<'a>(evidence: &Evidence<'a>) -> Result<Finding, &'a str> {
 
 pub fn bound_15(evidence: &Evidence<'_>) -> Finding {
     let (requests, bandwidth) = (evidence.instance.total_requests(), total_bandwidth(evidence.instance));
-    let (bound, (lower, upper)) = (i128::from(requests) - bandwidth as i128, evidence.optimum);
+    let (bound, optimum) = (whole(requests) - whole(bandwidth), &evidence.optimum);
     let (verdict, sign) = match () {
-        () if i128::from(lower) >= bound => (Holds, "≥"),
-        () if i128::from(upper) < bound => (Violated, "<"),
+        () if optimum.lower >= bound => (Holds, "≥"),
+        () if optimum.is_below(&bound) => (Violated, "<"),
         () => (Undecided, "against"),
     };
-    verdict.because(format!(
-        "opt = {} {sign} Λ − ΣB = {requests} − {bandwidth} = {bound}",
-        Range::of_counts(evidence.optimum)
-    ))
+    verdict.because(format!("opt = {optimum} {sign} Λ − ΣB = {requests} − {bandwidth} = {bound}"))
 }

@@ -1,40 +1,11 @@
 //! The one inequality behind every ratio: value ≤ factor × optimum, where only bounds on the optimum
 //! may be known and the value may be a mean over seeds.
 
-use std::fmt;
-
 use num_traits::Signed;
 
 use super::{Finding, Verdict};
+use crate::base::bounds::Bounds;
 use crate::base::exact::{Rational, float, show, show_briefly, whole};
-
-/// Proven bounds on an optimum. Without an upper one, no solution is known.
-#[derive(Clone, Debug)]
-pub struct Range {
-    pub lower: Rational,
-    pub upper: Option<Rational>,
-}
-
-impl Range {
-    pub fn of_counts((lower, upper): (u64, u64)) -> Self {
-        Self { lower: whole(lower), upper: Some(whole(upper)) }
-    }
-
-    /// The optimum, if it is proven.
-    pub fn exact(&self) -> Option<&Rational> {
-        self.upper.as_ref().filter(|&upper| *upper == self.lower)
-    }
-}
-
-impl fmt::Display for Range {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.upper {
-            Some(upper) if *upper == self.lower => write!(f, "{}", show(upper)),
-            Some(upper) => write!(f, "[{}, {}]", show(&self.lower), show(upper)),
-            None => write!(f, "[{}, ∞)", show(&self.lower)),
-        }
-    }
-}
 
 pub struct Inequality<'a> {
     /// What the values are.
@@ -43,7 +14,7 @@ pub struct Inequality<'a> {
     pub values: Vec<Rational>,
     /// The factor bounds an expectation.
     pub randomised: bool,
-    pub optimum: &'a Range,
+    pub optimum: &'a Bounds,
     /// The value of caching nothing, where that is an answer.
     pub idle: Option<Rational>,
 }

@@ -7,18 +7,18 @@ mod factor;
 mod table_2;
 mod theorems;
 
-pub use factor::Range;
 pub use table_2::{Premises, judge_table_2};
 use theorems::Theorems;
 
-use crate::base::text::display_as_serialized;
+use crate::base::bounds::Bounds;
 use crate::caching::Instance;
-use crate::facility::exact::Bounded;
-use crate::methods::{Failure, Guarantee, Solved, StageTwo};
+use crate::facility;
+use crate::methods::{Guarantee, Run};
 use crate::reduction::Reduction;
 
 /// What is known of a claim on one instance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Verdict {
@@ -34,49 +34,50 @@ pub enum Verdict {
     NotApplicable,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum, serde::Serialize)]
+/// What a [`Claim`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Statement {
     /// The reduced costs are a metric
     Metric,
     /// A caching solution of load C lifts to a facility solution of cost C + D·h
-    #[value(name = "lemma-2")]
+    #[strum(serialize = "lemma-2")]
     #[serde(rename = "lemma-2")]
     Lemma2,
     /// An optimal facility solution maps back, by Rules 1 to 3, to a feasible one of load Q* − D·h
-    #[value(name = "lemma-3")]
+    #[strum(serialize = "lemma-3")]
     #[serde(rename = "lemma-3")]
     Lemma3,
     /// The two optima agree: Q* − D·h = opt
-    #[value(name = "theorem-1")]
+    #[strum(serialize = "theorem-1")]
     #[serde(rename = "theorem-1")]
     Theorem1,
     /// opt ≥ Λ − Σ B
-    #[value(name = "bound-15")]
+    #[strum(serialize = "bound-15")]
     #[serde(rename = "bound-15")]
     Bound15,
     /// The facility algorithm keeps its (α, β) of Table II
-    #[value(name = "table-2")]
+    #[strum(serialize = "table-2")]
     #[serde(rename = "table-2")]
     Table2,
     /// Rules 1 to 3 on its output break nothing but bandwidth
     RulesFeasible,
     /// Before rerouting: load ≤ (α + (α − 1)c′)·opt, and traffic ≤ ((β − 1)·I + 1)·B
-    #[value(name = "theorem-2")]
+    #[strum(serialize = "theorem-2")]
     #[serde(rename = "theorem-2")]
     Theorem2,
     /// After rerouting: load ≤ (α + (α − 1)c′)·c″(β)·opt
-    #[value(name = "theorem-3")]
+    #[strum(serialize = "theorem-3")]
     #[serde(rename = "theorem-3")]
     Theorem3,
     /// A method keeps its own guarantee
     Guarantee,
-    /// A method keeps the ratio given by --ratio
-    #[value(skip)]
+    /// A method keeps a ratio that you believe
     Conjecture,
 }
-
-display_as_serialized!(Verdict, Statement);
 
 /// One statement on one instance. It displays as a line of a report.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -146,26 +147,15 @@ impl Finding {
     }
 }
 
-/// One method's answer to the instance.
-pub struct Run {
-    pub method: String,
-    pub result: Result<Solved, Failure>,
-    pub seconds: f64,
-    pub guarantee: Option<Result<Guarantee, String>>,
-    /// For an algorithm of Table II: its run, and its runs with further seeds if it is randomised.
-    pub draws: Option<Vec<StageTwo>>,
-    pub randomised: bool,
-}
-
 /// All that verdicts on a caching instance may rest on.
 pub struct Evidence<'a> {
     pub instance: &'a Instance,
     /// Proven bounds on the least MBS load.
-    pub optimum: (u64, u64),
+    pub optimum: Bounds,
     /// Or why there is none.
     pub reduction: Result<&'a Reduction, &'a str>,
     /// The reduced instance's MILP, or why it was not solved.
-    pub reduced: Result<&'a Bounded, &'a str>,
+    pub reduced: Result<&'a facility::Solved, &'a str>,
     pub runs: &'a [Run],
     pub conjecture: Option<&'a Guarantee>,
 }
@@ -196,10 +186,7 @@ impl Evidence<'_> {
             Statement::Lemma3 => return general(equivalence::lemma_3(self)),
             Statement::Theorem1 => return general(equivalence::theorem_1(self)),
             Statement::Bound15 => return general(Ok(equivalence::bound_15(self))),
-            Statement::Guarantee => match run?.guarantee.as_ref()? {
-                Ok(guarantee) => answers::guarantee(self, run?, guarantee),
-                Err(unmet) => Verdict::NotApplicable.because(unmet),
-            },
+            Statement::Guarantee => answers::guarantee(self, run?, run?.guarantee.as_ref()?),
             Statement::Conjecture => answers::guarantee(self, run?, self.conjecture?),
             _ => {
                 let (draws, randomised) = (run?.draws.as_deref()?, run?.randomised);

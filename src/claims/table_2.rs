@@ -1,15 +1,16 @@
 //! Table II: cost ≤ α·Q* and every load ≤ β·C.
 
+use super::Finding;
 use super::Verdict::{NotApplicable, Undecided, Violated};
 use super::factor::Inequality;
-use super::{Finding, Range};
+use crate::base::bounds::Bounds;
 use crate::base::exact::{Rational, show_briefly};
 use crate::methods::Trial;
 
 /// What a facility instance offers a guarantee.
 pub struct Premises<'a> {
     /// The bounds on Q*, or the precondition that fails.
-    pub optimum: Result<Range, &'a str>,
+    pub optimum: Result<Bounds, &'a str>,
     /// On a reduced instance, the cost of caching nothing.
     pub idle: Option<Rational>,
 }

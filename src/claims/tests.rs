@@ -5,11 +5,10 @@ use crate::base::exact::{Rational, fraction, whole};
 use crate::base::ids::Id;
 use crate::base::settings::Settings;
 use crate::caching::{Placement, Route, Solution, check};
-use crate::compare::run_method;
 use crate::facility::exact::{self, Form};
 use crate::facility::{self, Costs, Parts, Roads};
 use crate::graph::Graph;
-use crate::methods::{Entry, Parameters, Trial};
+use crate::methods::{Methods, Parameters, StageTwo, Task, Trial, run_for_claims};
 use crate::reduction::{DEFAULT_C, Variant};
 use crate::testing::{caching_json, fixture};
 
@@ -18,20 +17,15 @@ struct Case {
     instance: Instance,
     optimum: (u64, u64),
     reduction: Reduction,
-    reduced: Option<Bounded>,
+    reduced: Option<facility::Solved>,
     runs: Vec<Run>,
     conjecture: Option<Guarantee>,
 }
 
 impl Case {
     fn new(instance: Instance, optimum: u64, method: &str) -> Self {
-        let run = run_method(
-            &Entry::named(method, &[]).unwrap(),
-            &instance,
-            &Parameters::default(),
-            true,
-            &Settings::default(),
-        );
+        let (method, settings) = (Methods::default().find(method).unwrap(), Settings::default());
+        let run = run_for_claims(&*method, &Task::new(&instance, Parameters::default(), &settings), true);
         let reduction = Reduction::new(&instance, DEFAULT_C, Variant::General).unwrap();
         Self {
             instance,
@@ -60,7 +54,7 @@ impl Case {
         let Self { instance, optimum, reduction, reduced, runs, conjecture } = self;
         Evidence {
             instance,
-            optimum: *optimum,
+            optimum: between(*optimum),
             reduction: Ok(reduction),
             reduced: reduced.as_ref().ok_or("off"),
             runs,
@@ -81,6 +75,10 @@ impl Case {
     fn draw(&mut self) -> &mut StageTwo {
         &mut self.runs[0].draws.as_mut().unwrap()[0]
     }
+}
+
+fn between((lower, upper): (u64, u64)) -> Bounds {
+    Bounds::between(lower, upper).map(whole)
 }
 
 fn fig2() -> Case {
@@ -156,11 +154,11 @@ fn bounds_decide_only_what_they_can() {
         case.expect(Statement::Theorem1, verdict, &format!("opt = [{}, {}]", optimum.0, optimum.1));
     }
     case.optimum = (2, 2);
-    let best = case.reduced.as_ref().and_then(Bounded::best).cloned();
-    case.reduced = Some(Bounded::Between { lower_bound: 1528, best });
+    let best = case.reduced.as_ref().and_then(facility::Solved::checked).cloned();
+    case.reduced = Some(facility::Solved::bounded(best, 1528));
     case.expect(Statement::Theorem1, Undecided, "= [1, 2] and opt = 2");
     case.expect(Statement::Lemma3, Undecided, "proven optimal");
-    case.reduced = Some(Bounded::Between { lower_bound: 1528, best: None });
+    case.reduced = Some(facility::Solved::bounded(None, 1528));
     case.expect(Statement::Theorem1, Undecided, "[1, ∞)");
     case.runs.clear();
     case.expect(Statement::Lemma2, Undecided, "no method");
@@ -175,7 +173,7 @@ fn bounds_decide_only_what_they_can() {
 #[test]
 fn an_inequality_has_every_verdict() {
     let judge = |values: &[u64], randomised, optimum, idle: Option<u64>| {
-        let (values, optimum) = (values.iter().map(|&it| whole(it)).collect(), &Range::of_counts(optimum));
+        let (values, optimum) = (values.iter().map(|&it| whole(it)).collect(), &between(optimum));
         let finding =
             Inequality { noun: "load", values, randomised, optimum, idle: idle.map(whole) }.judge(&whole(3));
         (finding.verdict, finding.detail, finding.strain)
@@ -208,14 +206,14 @@ fn table_2_judges_both_factors_within_its_preconditions() {
         stopped: false,
     };
     let judge = |optimum, trials: &[&Trial]| judge_table_2(&Premises { optimum, idle: None }, trials, false);
-    let (known, good) = (|| Ok(Range::of_counts((2, 2))), trial(10, Some(whole(2))));
+    let (known, good) = (|| Ok(between((2, 2))), trial(10, Some(whole(2))));
     assert_eq!(judge(known(), &[&good]).detail, "cost 10 ≤ 5 × 2 (ratio 5); load/capacity 2 ≤ β = 2");
     assert!(judge(known(), &[&Trial { reads_log: true, ..good.clone() }]).detail.ends_with("as log₂ V"));
     assert_eq!(judge(known(), &[&trial(11, Some(whole(1)))]).verdict, Violated);
     for overload in [Some(fraction(201, 100)), None] {
         assert_eq!(judge(known(), &[&trial(1, overload.clone()), &good]).detail, "f is full, past β = 2");
         assert_eq!(
-            judge(Ok(Range { lower: whole(2), upper: None }), &[&trial(1, overload)]).verdict,
+            judge(Ok(Bounds { lower: whole(2), upper: None }), &[&trial(1, overload)]).verdict,
             Undecided
         );
     }

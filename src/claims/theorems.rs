@@ -7,7 +7,8 @@ use num_traits::Signed;
 use super::Verdict::Violated;
 use super::factor::Inequality;
 use super::table_2::excuse;
-use super::{Evidence, Finding, Range};
+use super::{Evidence, Finding};
+use crate::base::bounds::Bounds;
 use crate::base::exact::{Rational, show, show_briefly, whole};
 use crate::caching::{Instance, StationId};
 use crate::methods::StageTwo;
@@ -16,7 +17,7 @@ use crate::reduction::{Reduction, total_bandwidth};
 /// The runs of one algorithm, with the factors of its (α, β).
 pub struct Theorems<'a> {
     instance: &'a Instance,
-    optimum: Range,
+    optimum: Bounds,
     draws: &'a [StageTwo],
     randomised: bool,
     /// Λ − Σ B.
@@ -44,7 +45,7 @@ impl<'a> Theorems<'a> {
         let on_traffic = (beta - &one) * whole(instance.files().len()) + one;
         Ok(Self {
             instance,
-            optimum: Range::of_counts(evidence.optimum),
+            optimum: evidence.optimum.clone(),
             draws,
             randomised,
             slack,

@@ -2,43 +2,45 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
+use workbench::formats::{Layout, ReadOptions, check_writable};
+use workbench::report::{Format, Render};
+use workbench::{
+    AnyInstance, Decimal, External, Guarantee, Input, Mapping, Measure, Method, Methods, Parameters, Result,
+    Settings, Solver, time_limit,
+};
+
 use super::console::Console;
-use crate::base::error::{Result, invalid};
-use crate::base::exact::Decimal;
-use crate::base::limits;
-use crate::base::settings::{Settings, Solver, time_limit};
-use crate::formats::{Input, Problem, benchmark, json, output};
-use crate::methods::{Entry, External, Guarantee, Measure, Parameters};
-use crate::reduction::{DEFAULT_C, Mapping, check_c};
-use crate::report::{Block, Table, write_text};
+use super::usage;
 
 #[derive(clap::Args)]
 pub struct Source {
     /// A caching or a facility instance; `-` is standard input
     pub instance: PathBuf,
-    #[command(flatten)]
-    benchmark: benchmark::Options,
+    /// Read a benchmark file in this layout, with n facilities and m clients
+    #[arg(long, value_name = "LAYOUT")]
+    input_format: Option<Layout>,
+    /// The capacity, where a benchmark file has the word `capacity` in its place
+    #[arg(long, requires = "input_format")]
+    capacity: Option<u64>,
 }
 
 impl Source {
-    pub fn read(&self) -> Result<Problem> {
-        Problem::parse(&Input::read(&self.instance)?, self.benchmark)
+    pub fn read(&self) -> Result<AnyInstance> {
+        let mut options = ReadOptions::default();
+        (options.input_format, options.capacity) = (self.input_format, self.capacity);
+        AnyInstance::parse(&Input::read(&self.instance)?, options)
     }
 }
 
-pub fn real(text: &str) -> Result<f64> {
-    text.parse().map_err(|_| invalid!("this is not a number"))
-}
-
 pub fn seconds(text: &str) -> Result<Duration> {
-    time_limit(real(text)?)
+    time_limit(text.parse().map_err(|_| usage("this is not a number"))?)
 }
 
 pub fn threads(text: &str) -> Result<NonZeroUsize> {
-    let count: NonZeroUsize = text.parse().map_err(|_| invalid!("this must be a whole number above 0"))?;
-    limits::THREADS.check(count.get()).map(|()| count)
+    text.parse().map_err(|_| usage("this must be a whole number above 0"))
 }
 
 #[derive(clap::Args)]
@@ -56,18 +58,17 @@ pub struct Running {
 
 impl Running {
     pub fn settings(&self, console: &Console, time_limit: Option<Duration>) -> Result<Settings> {
-        crate::milp::check_available(self.solver)?;
         let mut settings = console.settings();
         (settings.solver, settings.threads, settings.seed, settings.time_limit) =
             (self.solver, self.threads, self.seed, time_limit);
-        Ok(settings)
+        settings.check().map(|()| settings)
     }
 }
 
 #[derive(clap::Args)]
 pub struct Constant {
     /// The reduction's constant: an edge costs h = 0.5 + c
-    #[arg(long, default_value_t = DEFAULT_C, allow_negative_numbers = true, value_parser = |text: &str| check_c(text.parse()?))]
+    #[arg(long, default_value_t = Parameters::default().c, allow_negative_numbers = true)]
     pub c: Decimal,
 }
 
@@ -82,14 +83,16 @@ pub struct Pipeline {
 
 impl Pipeline {
     pub fn parameters(&self) -> Parameters {
-        Parameters { c: self.constant.c, mapping: self.mapping, ..Parameters::default() }
+        let mut parameters = Parameters::default();
+        (parameters.c, parameters.mapping) = (self.constant.c, self.mapping);
+        parameters
     }
 }
 
 pub fn named(text: &str) -> Result<(String, String)> {
     let pair = text.split_once('=').filter(|(name, value)| !name.is_empty() && !value.trim().is_empty());
     pair.map(|(name, value)| (name.into(), value.into()))
-        .ok_or_else(|| invalid!("write a name, `=`, and a value"))
+        .ok_or_else(|| usage("write a name, `=`, and a value"))
 }
 
 #[derive(clap::Args)]
@@ -100,26 +103,20 @@ pub struct Externals {
 }
 
 impl Externals {
-    pub fn programs(&self, folder: Option<&Path>) -> Vec<External> {
-        let program = |(name, command): &(String, String)| External {
-            name: name.clone(),
-            command: command.clone(),
-            folder: folder.map(Path::to_owned),
-        };
-        self.external.iter().map(program).collect()
+    pub fn programs(&self) -> impl Iterator<Item = External> {
+        self.external.iter().map(|(name, command)| External::new(name, command))
     }
 
-    pub fn entries(&self) -> Vec<Entry> {
-        self.programs(None).into_iter().map(Entry::External).collect()
+    pub fn methods(&self) -> Result<Methods> {
+        self.programs().try_fold(Methods::default(), Methods::with)
     }
 
     /// The named method; without a name, the only external one, or else `default`.
-    pub fn one(&self, name: Option<&str>, default: &str) -> Result<Entry> {
-        let own = crate::methods::Methods::select([""; 0], &self.entries())?.0;
-        match (name, &own[..]) {
-            (None, [only]) => Ok(only.clone()),
-            (None, [_, ..]) => Err(invalid!("there are several external methods; choose one by --method")),
-            _ => Entry::named(name.unwrap_or(default), &own),
+    pub fn one(&self, name: Option<&str>, default: &str) -> Result<Arc<dyn Method>> {
+        match (name, &self.external[..]) {
+            (None, [(only, _)]) => self.methods()?.find(only),
+            (None, [_, ..]) => Err(usage("there are several external methods; choose one by --method")),
+            _ => self.methods()?.find(name.unwrap_or(default)),
         }
     }
 }
@@ -136,7 +133,7 @@ pub struct Conjecture {
 
 impl Conjecture {
     pub fn guarantee(&self) -> Result<Option<Guarantee>> {
-        self.ratio.map(|ratio| Guarantee::new(self.measure, ratio.rational())).transpose()
+        self.ratio.map(|ratio| Guarantee::new(self.measure, ratio)).transpose()
     }
 }
 
@@ -156,21 +153,14 @@ impl Destination {
     pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
         let inputs: Vec<&Path> = inputs.into_iter().map(PathBuf::as_path).collect();
         if inputs.iter().filter(|path| **path == Path::new("-")).count() > 1 {
-            return Err(invalid!("only one input can be standard input"));
+            return Err(usage("only one input can be standard input"));
         }
-        self.path().map_or(Ok(()), |path| output::check_writable(path, inputs))
+        self.path().map_or(Ok(()), |path| check_writable(path, inputs))
     }
 
     pub fn has_extension(&self, extension: &str) -> bool {
         self.path().and_then(Path::extension).is_some_and(|it| it.eq_ignore_ascii_case(extension))
     }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
-    Table,
-    Json,
-    Csv,
 }
 
 #[derive(clap::Args)]
@@ -182,55 +172,11 @@ pub struct Printing {
     pub destination: Destination,
 }
 
-/// One result in its three forms. Only the one that is asked for is made.
-pub struct Forms<'a> {
-    pub text: &'a dyn Fn() -> Vec<Block>,
-    pub json: output::Content<'a>,
-    pub csv: &'a dyn Fn() -> Table,
-}
-
-impl Forms<'_> {
-    pub fn print(&self, format: Format, path: Option<&Path>, console: &Console) -> Result<()> {
-        console.deliver(path, &|out| match format {
-            Format::Table => write_text(out, &(self.text)()),
-            Format::Json => (self.json)(out),
-            Format::Csv => (self.csv)().write_csv(out),
-        })
-    }
-}
-
 impl Printing {
-    pub fn print(&self, console: &Console, default: Format, forms: &Forms<'_>) -> Result<()> {
-        let by_ending = [("json", Format::Json), ("csv", Format::Csv)]
-            .into_iter()
-            .find(|it| self.destination.has_extension(it.0));
-        forms.print(
-            self.format.or(by_ending.map(|it| it.1)).unwrap_or(default),
-            self.destination.path(),
-            console,
-        )
+    pub fn print(&self, console: &Console, default: Format, result: &impl Render) -> Result<()> {
+        let by_ending =
+            [Format::Json, Format::Csv].into_iter().find(|it| self.destination.has_extension(it.into()));
+        let format = self.format.or(by_ending).unwrap_or(default);
+        console.deliver(self.destination.path(), &|out| result.render(format, out))
     }
-}
-
-/// A flat JSON object as one CSV row.
-pub fn as_row(value: &impl serde::Serialize) -> Table {
-    let object =
-        serde_json::to_value(value).ok().and_then(|value| value.as_object().cloned()).unwrap_or_default();
-    let text = |value: &serde_json::Value| value.as_str().map_or_else(|| value.to_string(), String::from);
-    let mut table = Table::new(object.keys());
-    table.push(object.values().map(|value| match value {
-        serde_json::Value::Null => String::new(),
-        serde_json::Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join("; "),
-        other => text(other),
-    }));
-    table
-}
-
-/// Prints a value whose JSON is flat.
-pub fn flat_forms<T: serde::Serialize>(
-    value: &T,
-    text: &dyn Fn() -> Vec<Block>,
-    print: impl FnOnce(&Forms<'_>) -> Result<()>,
-) -> Result<()> {
-    print(&Forms { text, json: &|out| json::write(out, value), csv: &|| as_row(value) })
 }

@@ -2,6 +2,11 @@
 
 use clap::builder::PossibleValue;
 use strum::{EnumMessage, VariantArray};
+use workbench::facility::Form;
+use workbench::formats::{Kind, Layout, Syntax};
+use workbench::import::Mark;
+use workbench::report::Format;
+use workbench::{Mapping, Measure, Solver, Statement, Uhcmfl};
 
 macro_rules! choices {
     ($($choice:ty),* $(,)?) => {$(
@@ -11,10 +16,11 @@ macro_rules! choices {
             }
 
             fn to_possible_value(&self) -> Option<PossibleValue> {
-                Some(PossibleValue::new(<&str>::from(self)).help(self.get_documentation().unwrap_or_default()))
+                // `--ratio` stands for the claim `conjecture`.
+(<&str>::from(self) != "conjecture").then(|| PossibleValue::new(<&str>::from(self)).help(self.get_documentation().unwrap_or_default()))
             }
         }
     )*};
 }
 
-choices![workbench::Solver];
+choices![Solver, Mapping, Measure, Statement, Uhcmfl, Form, Layout, Kind, Syntax, Format, Mark];

@@ -1,18 +1,16 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::Exit;
-use super::arguments::{
-    Conjecture, Externals, Format, Forms, Pipeline, Printing, Running, Source, named, seconds,
+use workbench::formats::{self, check_writable};
+use workbench::report::{Format, Render, comparison_page, facility_comparison_page};
+use workbench::{
+    AnyInstance, Claim, CompareOptions, Input, Methods, Result, Saved, Uhcmfl, Verdict, compare_facility,
+    compare_with,
 };
+
+use super::arguments::{Conjecture, Externals, Pipeline, Printing, Running, Source, named, seconds};
 use super::console::Console;
-use crate::base::error::{Result, invalid};
-use crate::claims::{Claim, Verdict};
-use crate::compare::{self, Options, Uhcmfl};
-use crate::facility::algorithms;
-use crate::formats::{Input, Problem, json, output};
-use crate::methods::{Entry, Methods};
-use crate::report::{Block, comparison, comparison_page};
+use super::{Exit, usage};
 
 const CACHING_METHODS: [&str; 5] = ["optimal", "greedy", "iterative", "blind-optimal", "facility-1"];
 
@@ -64,73 +62,54 @@ impl Command {
         self.printing.destination.check(&inputs)?;
         if let Some(page) = &self.html {
             if Some(&**page) == self.printing.destination.path() {
-                return Err(invalid!("--html and --output name the same file"));
+                return Err(usage("--html and --output name the same file"));
             }
-            output::check_writable(page, inputs.iter().map(PathBuf::as_path))?;
+            check_writable(page, inputs.iter().map(PathBuf::as_path))?;
         }
-        let options = Options {
-            parameters: self.pipeline.parameters(),
-            uhcmfl: self.uhcmfl,
-            conjecture: self.conjecture.guarantee()?,
-        };
-        let claims = match self.source.read()? {
-            Problem::Caching(instance) => {
-                let it = compare::compare_with(
-                    &instance,
-                    &self.methods(&CACHING_METHODS)?,
-                    &options,
-                    &console.watch(settings),
-                )?;
-                let text = || with_claims(comparison::overview(&it), it.claims());
-                let forms =
-                    Forms { text: &text, json: &|out| json::write(out, &it), csv: &|| comparison::csv(&it) };
-                self.show(console, &forms, || comparison_page::caching(&instance, &it))?;
-                it.claims().to_vec()
+        let mut options = CompareOptions::default();
+        (options.parameters, options.uhcmfl, options.conjecture) =
+            (self.pipeline.parameters(), self.uhcmfl, self.conjecture.guarantee()?);
+        match self.source.read()? {
+            AnyInstance::Caching(instance) => {
+                let methods = self.methods(CACHING_METHODS.map(String::from).into())?;
+                let it = compare_with(&instance, &methods, &options, &console.watch(settings))?;
+                self.show(console, &it, it.claims(), || comparison_page(&instance, &it))
             }
-            Problem::Facility(instance) => {
-                if options.conjecture.is_some() {
-                    return Err(invalid!("--ratio is about MBS loads, and this is a facility instance"));
-                }
-                let mut methods = self.methods(&algorithms::ALL.map(|algorithm| algorithm.name))?;
+            AnyInstance::Facility(_) if options.conjecture.is_some() => {
+                Err(usage("--ratio is about MBS loads, and this is a facility instance"))
+            }
+            AnyInstance::Facility(instance) => {
+                let mut methods =
+                    self.methods((1..=9).map(|number| format!("facility-{number}")).collect())?;
                 if self.methods.iter().flatten().any(|name| name == "all") {
-                    methods.0.retain(Entry::solves_facility_instances);
+                    methods = methods.for_facility_instances();
                 }
-                let it =
-                    compare::facility::compare(&instance, &methods, self.uhcmfl, &console.watch(settings))?;
-                let text = || with_claims(comparison::facility_overview(&it), &it.claims);
-                let forms = Forms {
-                    text: &text,
-                    json: &|out| json::write(out, &it),
-                    csv: &|| comparison::facility_csv(&it),
-                };
-                self.show(console, &forms, || comparison_page::facility(&it))?;
-                it.claims
+                let it = compare_facility(&instance, &methods, self.uhcmfl, &console.watch(settings))?;
+                self.show(console, &it, it.claims(), || facility_comparison_page(&it))
             }
-        };
-        Ok(if self.strict && claims.iter().any(|claim| claim.verdict() == Verdict::Violated) {
-            Exit::CheckFailed
-        } else {
-            Exit::Done
-        })
-    }
-
-    fn methods(&self, default: &[&str]) -> Result<Methods> {
-        let mut own = self.externals.entries();
-        for (name, path) in &self.solution {
-            own.push(Entry::Saved(name.clone(), Input::read(path.as_ref())?.into()));
         }
-        self.methods
-            .as_ref()
-            .map_or_else(|| Methods::select(default, &own), |names| Methods::select(names, &own))
     }
 
-    fn show(&self, console: &Console, forms: &Forms<'_>, page: impl Fn() -> String) -> Result<()> {
-        self.printing.print(console, Format::Table, forms)?;
-        self.html.as_ref().map_or(Ok(()), |path| output::write(path, &|out| out.write_all(page().as_bytes())))
+    fn methods(&self, default: Vec<String>) -> Result<Methods> {
+        let mut own = self.externals.methods()?;
+        for (name, path) in &self.solution {
+            own = own.with(Saved(name.clone(), Input::read(path.as_ref())?))?;
+        }
+        own.after(self.methods.as_ref().unwrap_or(&default))
     }
-}
 
-fn with_claims(mut blocks: Vec<Block>, claims: &[Claim]) -> Vec<Block> {
-    blocks.push(Block::Table(comparison::claims(claims)));
-    blocks
+    fn show(
+        &self,
+        console: &Console,
+        it: &impl Render,
+        claims: &[Claim],
+        page: impl Fn() -> String,
+    ) -> Result<Exit> {
+        self.printing.print(console, Format::Table, it)?;
+        self.html
+            .iter()
+            .try_for_each(|path| formats::write(path, &|out| out.write_all(page().as_bytes())))?;
+        let is_violated = claims.iter().any(|claim| claim.verdict() == Verdict::Violated);
+        Ok(if self.strict && is_violated { Exit::CheckFailed } else { Exit::Done })
+    }
 }

@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Exit;
-use crate::base::error::{Result, invalid};
-use crate::base::settings::Settings;
-use crate::base::text::printable;
-use crate::formats::output::{self, Content};
+use workbench::formats::{self, Content};
+use workbench::report::printable;
+use workbench::{Result, Settings};
+
+use super::{Exit, usage};
 
 #[derive(Default)]
 pub struct Console {
@@ -33,8 +33,7 @@ impl Console {
         // Without a handler Ctrl-C still ends the program.
         let _ = ctrlc::set_handler(move || {
             if root.is_cancelled() {
-                crate::milp::leave_if_busy(Exit::Interrupted as u8);
-                std::process::exit(Exit::Interrupted as i32);
+                signal_hook::low_level::exit(Exit::Interrupted as i32);
             }
             root.cancel();
         });
@@ -67,11 +66,13 @@ impl Console {
     pub fn deliver(&self, path: Option<&Path>, content: Content<'_>) -> Result<()> {
         self.clear_progress();
         if let Some(path) = path {
-            return output::write(path, content);
+            return formats::write(path, content);
         }
         let mut out = BufWriter::new(std::io::stdout().lock());
         match content(&mut out).and_then(|()| out.flush()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(invalid!("standard output: {error}")),
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(usage(format!("standard output: {error}")))
+            }
             _ => Ok(()),
         }
     }

@@ -1,11 +1,10 @@
-use super::Exit;
+use workbench::facility::Form;
+use workbench::formats::{ExportedModel, Syntax};
+use workbench::{AnyInstance, Reduction, Result, Variant};
+
 use super::arguments::{Constant, Destination, Source};
 use super::console::Console;
-use crate::base::error::{Result, invalid};
-use crate::facility::exact::Form;
-use crate::formats::{Problem, export};
-use crate::milp::export::Listing;
-use crate::reduction::{Reduction, Variant};
+use super::{Exit, usage};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Model {
@@ -13,14 +12,6 @@ enum Model {
     JrcUr,
     /// The facility problem; of a caching instance, its reduction
     Uhcmfl,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
-    /// Free MPS
-    Mps,
-    /// CPLEX LP
-    Lp,
 }
 
 /// Write a MILP for another solver; `verify` reads its solution back
@@ -39,7 +30,7 @@ pub struct Command {
     constant: Constant,
     /// The file format [default: by the ending of --output; lp on standard output]
     #[arg(long, value_enum)]
-    format: Option<Format>,
+    format: Option<Syntax>,
     #[command(flatten)]
     destination: Destination,
 }
@@ -49,27 +40,26 @@ impl Command {
         self.destination.check([&self.source.instance])?;
         let format = match (self.format, self.destination.path()) {
             (Some(format), _) => format,
-            _ if self.destination.has_extension("mps") => Format::Mps,
+            _ if self.destination.has_extension("mps") => Syntax::Mps,
             (_, Some(path)) if !self.destination.has_extension("lp") => {
-                return Err(invalid!("{}: end the name in .mps or .lp, or give --format", path.display()));
+                return Err(usage(format!(
+                    "{}: end the name in .mps or .lp, or give --format",
+                    path.display()
+                )));
             }
-            _ => Format::Lp,
+            _ => Syntax::Lp,
         };
         let model = match (self.source.read()?, self.model) {
-            (Problem::Caching(instance), Some(Model::Uhcmfl)) => export::facility_model(
-                &Reduction::new(&instance, self.constant.c, Variant::General)?.instance,
+            (AnyInstance::Caching(instance), Some(Model::Uhcmfl)) => ExportedModel::facility(
+                Reduction::new(&instance, self.constant.c, Variant::General)?.instance(),
                 self.uhcmfl,
             )?,
-            (Problem::Caching(instance), _) => export::caching_model(&instance)?,
-            (Problem::Facility(_), Some(Model::JrcUr)) => {
-                return Err(invalid!("a facility instance has no JRC-UR model"));
+            (AnyInstance::Caching(instance), _) => ExportedModel::caching(&instance)?,
+            (AnyInstance::Facility(_), Some(Model::JrcUr)) => {
+                return Err(usage("a facility instance has no JRC-UR model"));
             }
-            (Problem::Facility(instance), _) => export::facility_model(&instance, self.uhcmfl)?,
+            (AnyInstance::Facility(instance), _) => ExportedModel::facility(&instance, self.uhcmfl)?,
         };
-        let listing = Listing::new(&model);
-        let content = |out: &mut dyn std::io::Write| {
-            if format == Format::Mps { listing.write_mps(out) } else { listing.write_lp(out) }
-        };
-        console.deliver(self.destination.path(), &content).map(|()| Exit::Done)
+        console.deliver(self.destination.path(), &|out| model.write(format, out)).map(|()| Exit::Done)
     }
 }

@@ -1,17 +1,12 @@
 use std::time::Duration;
 
-use serde::Serialize;
+use workbench::report::{Format, Render};
+use workbench::study::{Hunt, Sizes, Target};
+use workbench::{Problem, Result, Statement};
 
-use super::Exit;
-use super::arguments::{Conjecture, Destination, Externals, Format, Pipeline, Running, flat_forms, seconds};
+use super::arguments::{Conjecture, Destination, Externals, Pipeline, Running, seconds};
 use super::console::Console;
-use crate::base::error::{Result, invalid};
-use crate::base::text::{counted, grouped};
-use crate::claims::Statement;
-use crate::compare::timed;
-use crate::formats::caching_json;
-use crate::report::Block;
-use crate::study::hunt::{Bounds, Catch, Hunt, Target};
+use super::{Exit, usage};
 
 /// Search small instances for a counterexample or a worst case, and shrink what is found
 ///
@@ -45,89 +40,44 @@ pub struct Command {
     /// The form of the summary. Without this and --output, the witness alone goes to standard output
     #[arg(long, value_enum)]
     format: Option<Format>,
-    #[command(flatten)]
-    bounds: Bounds,
-}
-
-#[derive(Serialize)]
-struct Summary {
-    found: bool,
-    tried: u64,
-    seconds: f64,
-    /// `null` also where it is infinite.
-    ratio: Option<f64>,
-    detail: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    instance: Option<serde_json::Value>,
+    /// The most stations in an instance
+    #[arg(long, default_value_t = 3)]
+    stations: u64,
+    /// The most files
+    #[arg(long, default_value_t = 4)]
+    files: u64,
+    /// The most users
+    #[arg(long, default_value_t = 4)]
+    users: u64,
+    /// The most requests of one user for one file
+    #[arg(long, default_value_t = 9)]
+    requests: u64,
 }
 
 impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let settings = self.running.settings(console, Some(self.time_limit))?;
         self.destination.check([])?;
-        if self.claim.is_none() && self.method.is_none() && self.externals.entries().is_empty() {
-            return Err(invalid!(
-                "say what to hunt: --claim CLAIM, or --method NAME with or without --ratio"
-            ));
+        if self.claim.is_none() && self.method.is_none() && self.externals.programs().next().is_none() {
+            return Err(usage("say what to hunt: --claim CLAIM, or --method NAME with or without --ratio"));
         }
         let target = self.claim.map(Target::Claim).or(self.conjecture.guarantee()?.map(Target::Conjecture));
-        let hunt = Hunt {
-            target: target.unwrap_or(Target::Worst(self.conjecture.measure)),
-            method: self.externals.one(self.method.as_deref(), "facility-1")?,
-            parameters: self.pipeline.parameters(),
-            bounds: self.bounds,
-            tries: self.tries,
-        };
-        let (catch, seconds) = timed(|| hunt.run(&console.watch(settings)));
-        let catch = catch?;
-        let (witness, path, mut json) = (catch.witness.as_ref(), self.destination.path(), Vec::new());
-        if let Some(witness) = witness {
-            caching_json::write(&mut json, &witness.instance).map_err(|error| invalid!("{error}"))?;
-            if path.is_some() || self.format.is_none() {
-                console.deliver(path, &|out| out.write_all(&json))?;
-            }
+        let method = self.externals.one(self.method.as_deref(), "facility-1")?;
+        let mut hunt = Hunt::new(method, target.unwrap_or(Target::Worst(self.conjecture.measure)));
+        (hunt.parameters, hunt.tries) = (self.pipeline.parameters(), self.tries);
+        hunt.sizes = Sizes::new(self.stations, self.files, self.users, self.requests)?;
+        let catch = hunt.run(&console.watch(settings))?;
+        let (witness, path) = (catch.witness.as_ref(), self.destination.path());
+        let deliver_witness =
+            || witness.map_or(Ok(()), |it| console.deliver(path, &|out| it.instance.write_json(out)));
+        let summarise =
+            || console.deliver(None, &|out| catch.render(self.format.unwrap_or(Format::Table), out));
+        match (path, self.format) {
+            (None, None) if witness.is_some() => deliver_witness().map(|()| console.say(&catch))?,
+            (None, Some(Format::Table)) => summarise().and_then(|()| deliver_witness())?,
+            (None, _) => summarise()?,
+            (Some(_), _) => deliver_witness().and_then(|()| summarise())?,
         }
-        let (detail, instance) = (tell(&catch), serde_json::from_slice(&json).ok());
-        let summary = Summary {
-            found: witness.is_some(),
-            tried: catch.tried,
-            seconds,
-            ratio: witness.and_then(|it| it.ratio),
-            detail,
-            instance,
-        };
-        if witness.is_some() && path.is_none() && self.format.is_none() {
-            console.say(&summary.detail);
-        } else {
-            let shown = if path.is_none() { String::from_utf8_lossy(&json) } else { "".into() };
-            let text = || {
-                [&*summary.detail]
-                    .into_iter()
-                    .chain(shown.lines())
-                    .map(|line| Block::Line(line.into()))
-                    .collect()
-            };
-            flat_forms(&summary, &text, |forms| {
-                forms.print(self.format.unwrap_or(Format::Table), None, console)
-            })?;
-        }
-        Ok(witness.and_then(|it| it.failure.clone()).map_or(Exit::Done, Exit::from))
-    }
-}
-
-fn tell(catch: &Catch) -> String {
-    let tried = counted(catch.tried, "instance");
-    let Some(witness) = &catch.witness else {
-        let verdicts: Vec<String> =
-            catch.verdicts.iter().map(|(verdict, &count)| format!("{} {verdict}", grouped(count))).collect();
-        let verdicts =
-            if verdicts.is_empty() { String::new() } else { format!(" ({})", verdicts.join(", ")) };
-        return format!("Nothing found in {tried}{verdicts}. That is evidence, not a proof.");
-    };
-    match witness.ratio {
-        Some(ratio) => {
-            format!("Worst ratio in {tried}: {ratio:.3}; {}. A worse one may exist.", witness.detail)
-        }
-        None => format!("Found after {tried}: {}", witness.detail),
+        Ok(witness.and_then(|it| it.failure.as_ref()).map_or(Exit::Done, Exit::from))
     }
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches};
 use strum::{EnumMessage, VariantArray};
 use workbench::import::{Length, Mark, Options, Role, Size, import};
-use workbench::{Input, Result};
+use workbench::{Input, Problem, Result};
 
 use super::arguments::Destination;
 use super::console::Console;
@@ -105,7 +105,7 @@ impl Command {
         let (instance, account) = import(&stations, &users, requests.as_ref(), &options)?;
         account.facts.iter().for_each(|fact| console.say(fact));
         account.warnings.iter().for_each(|it| console.say(format_args!("warning: {}", it.spelling(flag))));
-        let write = |out: &mut dyn std::io::Write| crate::formats::caching_json::write(out, &instance);
+        let write = |out: &mut dyn std::io::Write| instance.write_json(out);
         console.deliver(self.destination.path(), &write).map(|()| Exit::Done)
     }
 }

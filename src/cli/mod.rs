@@ -1,6 +1,8 @@
-//! The command line: parse, call the library, print. Only this layer prints or exits.
+//! The command line: parse, call the library, print. Only this layer prints or exits, and it
+//! uses the public API alone.
 
 mod arguments;
+#[cfg(not(test))]
 mod choices;
 mod compare;
 mod console;
@@ -18,8 +20,8 @@ mod verify;
 use std::process::ExitCode;
 
 use clap::Parser;
+use workbench::{Error, Failure, Result};
 
-use crate::base::error::{Error, Result};
 use console::Console;
 
 /// Check edge-caching algorithms against the proven optimum.
@@ -60,6 +62,22 @@ enum Exit {
     Interrupted = 130,
 }
 
+impl From<&Failure> for Exit {
+    fn from(failure: &Failure) -> Self {
+        match failure {
+            Failure::GaveUp(_) => Self::Done,
+            Failure::TooLarge(_) => Self::BadInput,
+            Failure::Rejected(_) => Self::CheckFailed,
+            _ => Self::Broken,
+        }
+    }
+}
+
+/// A fault in the arguments.
+fn usage(message: impl Into<String>) -> Error {
+    Error::Input(message.into())
+}
+
 impl Command {
     fn run(self, console: &Console) -> Result<Exit> {
         match self {
@@ -94,6 +112,8 @@ pub fn main() -> ExitCode {
     });
     console.clear_progress();
     let status = if console.was_interrupted() { Exit::Interrupted } else { exit } as u8;
-    crate::milp::leave_if_busy(status);
+    if workbench::solvers_are_busy() {
+        signal_hook::low_level::exit(status.into());
+    }
     status.into()
 }

@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
+use workbench::report::draw_reduction;
+use workbench::{Problem, Reduction, Result, Variant, read_instance};
+
 use super::Exit;
 use super::arguments::{Constant, Destination};
 use super::console::Console;
-use crate::base::error::Result;
-use crate::formats::{facility_json, read_instance};
-use crate::reduction::{Reduction, Variant};
-use crate::report::dot;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -39,15 +38,15 @@ impl Command {
         self.destination.check([&self.instance])?;
         let variant = if self.uniform { Variant::Uniform } else { Variant::General };
         let reduction = Reduction::new(&read_instance(&self.instance)?, self.constant.c, variant)?;
-        if self.uniform && reduction.instance.unequal_capacities().is_some() {
+        if self.uniform && !reduction.is_uniform() {
             console.say("warning: the stations' bandwidths differ, so there is no uniform variant; this is the general one");
         }
         let is_drawn =
             self.format.map_or(self.destination.has_extension("dot"), |format| format == Format::Dot);
-        let drawing = is_drawn.then(|| dot::draw(&reduction)).transpose()?;
+        let drawing = is_drawn.then(|| draw_reduction(&reduction)).transpose()?;
         let content = |out: &mut dyn std::io::Write| match &drawing {
             Some(drawing) => out.write_all(drawing.as_bytes()),
-            None => facility_json::write(out, &reduction.instance),
+            None => reduction.instance().write_json(out),
         };
         console.deliver(self.destination.path(), &content).map(|()| Exit::Done)
     }

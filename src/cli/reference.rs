@@ -4,12 +4,12 @@ use std::io::Write;
 
 use clap::CommandFactory;
 
+use workbench::formats::Kind;
+use workbench::report::{Format, Render};
+use workbench::{Methods, Result};
+
 use super::console::Console;
 use super::{Arguments, Exit};
-use crate::base::error::Result;
-use crate::formats::schema::Kind;
-use crate::methods::Entry;
-use crate::report::Table;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Example {
@@ -58,21 +58,8 @@ impl Command {
                 Example::Paper => include_bytes!("../../fixtures/paper.json"),
                 Example::Depots => include_bytes!("../../fixtures/depots.json"),
             }),
-            Self::Methods => {
-                let mut table = Table::new(["Method", "Instances", "What it does"]);
-                for entry in Entry::built_in() {
-                    table.push(
-                        [
-                            entry.name(),
-                            if entry.solves_facility_instances() { "both" } else { "caching" },
-                            &entry.summary(),
-                        ]
-                        .map(String::from),
-                    );
-                }
-                writeln!(out, "{}", table.text())
-            }
-            Self::Schema { kind } => writeln!(out, "{:#}", kind.schema().as_value()),
+            Self::Methods => Methods::built_in().render(Format::Table, out),
+            Self::Schema { kind } => writeln!(out, "{}", kind.schema()),
             Self::Completions { shell } => {
                 // The generator panics on a closed pipe, so it writes to memory.
                 let mut script = Vec::new();

@@ -1,16 +1,13 @@
-use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
 use std::time::Duration;
+
+use workbench::study::{Overrides, Shard, SlurmRequest, Submission, Sweep, definition};
+use workbench::{Result, Solver};
 
 use super::arguments::{Externals, seconds, threads};
 use super::console::Console;
-use super::{Exit, report};
-use crate::base::error::{Result, invalid};
-use crate::base::settings::Solver;
-use crate::base::text::counted;
-use crate::formats::{Input, output};
-use crate::study::sweep::slurm::{self, Request, Submission};
-use crate::study::sweep::{self, Overrides, Plan, Results, Shard, Source, Store, paper};
+use super::{Exit, report, usage};
 
 /// Run a study on all cores, or on Slurm, and write its report
 ///
@@ -33,8 +30,8 @@ pub struct Command {
     #[command(flatten)]
     externals: Externals,
     /// Seeds 1 to N, in place of the study's
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    seeds: Option<u64>,
+    #[arg(long, value_name = "N")]
+    seeds: Option<NonZeroU64>,
     /// For each run, in place of the study's
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
@@ -61,7 +58,7 @@ struct Cluster {
     #[arg(long)]
     slurm: bool,
     /// The most tasks in the array
-    #[arg(long, value_name = "N", default_value_t = 16, requires = "slurm", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    #[arg(long, value_name = "N", default_value_t = 16, requires = "slurm")]
     tasks: u16,
     /// Passed to sbatch
     #[arg(long, requires = "slurm")]
@@ -77,88 +74,49 @@ struct Cluster {
 impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let Some(folder) = &self.output else {
-            let text = self.definition()?.text;
-            return console.deliver(None, &|out| out.write_all(text.as_bytes())).map(|()| Exit::Done);
+            let study = definition(&self.study)?;
+            return console.deliver(None, &|out| out.write_all(study.text().as_bytes())).map(|()| Exit::Done);
         };
-        // A job of the array gets the plan itself, and leaves the folder's own copy alone.
-        let is_frozen = self.study.extension().is_some_and(|it| it == "json");
-        let plan = if is_frozen { Store::read_plan(&self.study)? } else { self.plan()? };
-        crate::milp::check_available(plan.conditions.solver)?;
-        let store = Store::create(folder)?;
-        if !is_frozen || !store.plan_path().exists() {
-            let files = plan.experiments.iter().flat_map(|it| &it.points).filter_map(|it| {
-                if let Source::File { path, .. } = &it.source { Some(&**path) } else { None }
-            });
-            output::check_writable(&store.plan_path(), files)?;
-            store.put_plan(&plan)?;
-        }
-        if self.cluster.slurm && self.submit(console, &plan, &store)? {
-            return Ok(Exit::Done);
-        }
         let mut settings = console.settings();
         settings.threads = self.threads;
-        let tally = sweep::run(
-            &plan,
-            &store,
-            self.shard.unwrap_or(Shard::WHOLE),
-            self.retry_failed,
-            &console.watch(settings),
-        )?;
-        console.say(format_args!("{} done, {} stored already", counted(tally.ran, "run"), tally.reused));
-        let results = Results::load(plan, &store);
-        if results.missing > 0 {
-            let next = if self.shard.is_some() {
-                "the last shard writes the report"
-            } else {
-                "the same command goes on from here"
-            };
-            console.say(format_args!("{} of the study still to do; {next}", counted(results.missing, "run")));
-            return Ok(Exit::Done);
+        settings.check()?;
+        let mut sweep = Sweep::of_study(&self.study, folder, &self.overrides()?)?;
+        (sweep.shard, sweep.retry_failed) = (self.shard.unwrap_or(sweep.shard), self.retry_failed);
+        let submission = self.cluster.slurm.then(|| sweep.submit(&self.cluster.request()?)).transpose()?;
+        if let Some(submission) = submission.filter(|it| *it != Submission::NothingMissing) {
+            return console.deliver(None, &|out| writeln!(out, "{submission}")).map(|()| Exit::Done);
         }
-        report::publish(console, &results, &store, false)
+        console.say(sweep.run(&console.watch(settings))?);
+        let results = sweep.results();
+        if results.missing == 0 {
+            return report::publish(console, &results, false);
+        }
+        let next =
+            self.shard.map_or("the same command goes on from here", |_| "the last shard writes the report");
+        console.say(format_args!("{} of the study still to do; {next}", report::runs(results.missing)));
+        Ok(Exit::Done)
     }
 
-    fn definition(&self) -> Result<Input> {
-        let built_in = self.study.to_str().and_then(paper::study).filter(|_| !self.study.is_file());
-        built_in.map_or_else(|| Input::read(&self.study), Ok)
+    fn overrides(&self) -> Result<Overrides> {
+        let here = std::env::current_dir().map_err(|error| usage(format!("the current folder: {error}")))?;
+        let mut it = Overrides::default();
+        (it.methods, it.externals) = (self.methods.clone(), self.externals.programs().collect());
+        (it.seeds, it.time_limit, it.solver) = (self.seeds, self.time_limit, self.solver);
+        it.externals.iter_mut().for_each(|program| program.folder = Some(here.clone()));
+        Ok(it)
     }
+}
 
-    fn plan(&self) -> Result<Plan> {
-        let here = std::env::current_dir().map_err(|error| invalid!("the current folder: {error}"))?;
-        let overrides = Overrides {
-            methods: self.methods.clone(),
-            externals: self.externals.programs(Some(&here)),
-            seeds: self.seeds,
-            time_limit: self.time_limit.map(|limit| limit.as_secs_f64()),
-            solver: self.solver,
-        };
-        sweep::plan(&self.definition()?, &here.join(self.study.parent().unwrap_or(Path::new(""))), &overrides)
-    }
-
-    /// Tells whether runs are left to the cluster.
-    fn submit(&self, console: &Console, plan: &Plan, store: &Store) -> Result<bool> {
-        let Cluster { tasks, partition, time, sbatch, .. } = &self.cluster;
-        let named = [("partition", partition), ("time", time)]
-            .into_iter()
-            .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
-        let request = Request {
-            tasks: (*tasks).into(),
-            sbatch: named.chain(sbatch.iter().cloned()).collect(),
-            retry_failed: self.retry_failed,
-        };
-        let line = match slurm::submit(plan, store, &request)? {
-            Submission::NothingMissing => return Ok(false),
-            Submission::Waiting(job) => {
-                format!("job {job} is still at work on this study; nothing submitted")
-            }
-            Submission::Submitted { job, tasks, runs } => {
-                format!(
-                    "submitted job {job}: {} in {}; the last to finish writes the report",
-                    counted(runs, "run"),
-                    counted(tasks, "task")
-                )
-            }
-        };
-        console.deliver(None, &|out| writeln!(out, "{line}")).map(|()| true)
+impl Cluster {
+    fn request(&self) -> Result<SlurmRequest> {
+        let program =
+            std::env::current_exe().map_err(|error| usage(format!("cannot find this program: {error}")))?;
+        let mut request = SlurmRequest::new(program, self.tasks);
+        let named = [("partition", &self.partition), ("time", &self.time)].into_iter();
+        request
+            .sbatch
+            .extend(named.filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?))));
+        request.sbatch.extend_from_slice(&self.sbatch);
+        Ok(request)
     }
 }

@@ -3,16 +3,14 @@
 use serde::Serialize;
 
 use super::rows::{FacilityModel, Row};
-use super::{Options, Uhcmfl, excusing_size, further_seeds, side_by_side, timed};
+use super::{CompareOptions, Uhcmfl, side_by_side};
 use crate::base::error::{Error, Result};
 use crate::base::settings::{Settings, Solver};
 use crate::base::status::{Proof, Status};
-use crate::caching::Instance;
-use crate::claims::{Claim, Evidence, Range, Run};
-use crate::facility::exact;
+use crate::caching::{Instance, Solved};
+use crate::claims::{Claim, Evidence};
 use crate::formats::json::FORMAT;
-use crate::methods::{Entry, Methods, Parameters, Solved};
-use crate::milp;
+use crate::methods::{Methods, Run, Task, run_for_claims};
 use crate::reduction::{Reduction, Variant};
 
 /// What [`compare`](crate::compare()) found. It serialises to the JSON of `workbench compare`.
@@ -20,7 +18,9 @@ use crate::reduction::{Reduction, Variant};
 pub struct Comparison {
     format: u64,
     pub(crate) instance: Facts,
-    pub(crate) optimum: Optimum,
+    /// The best solution and the best bound that any method has.
+    #[serde(serialize_with = "serialize_optimum")]
+    pub(crate) optimum: Solved,
     pub(crate) exact: Models,
     methods: Vec<Row>,
     claims: Vec<Claim>,
@@ -34,15 +34,6 @@ pub struct Facts {
     pub files: usize,
     pub requests: u64,
     pub uncovered_requests: u64,
-}
-
-/// The best solution and the best bound that any method has for JRC-UR.
-#[derive(Clone, Debug, Serialize)]
-pub struct Optimum {
-    pub status: Status,
-    pub mbs_load: u64,
-    pub lower_bound: u64,
-    pub proof: Option<Proof>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -65,12 +56,12 @@ pub struct CachingModel {
 impl Comparison {
     /// The least MBS load, if it was proven within the time limit.
     pub fn optimum(&self) -> Option<u64> {
-        (self.optimum.status == Status::Optimal).then_some(self.optimum.mbs_load)
+        self.optimum.lower_bound().filter(|_| self.optimum.status() == Status::Optimal)
     }
 
     /// The proven range of the least MBS load.
     pub fn bounds(&self) -> std::ops::RangeInclusive<u64> {
-        self.optimum.lower_bound..=self.optimum.mbs_load
+        self.optimum.lower_bound().unwrap_or(0)..=self.optimum.checked.mbs_load()
     }
 
     /// One row for each method, in order.
@@ -84,60 +75,40 @@ impl Comparison {
     }
 }
 
-/// Runs a method within the time limit; if it `repeats`, also with the further seeds that its claims need.
-pub fn run_method(
-    entry: &Entry,
-    instance: &Instance,
-    parameters: &Parameters,
-    repeats: bool,
-    settings: &Settings,
-) -> Result<Run> {
-    let (settings, randomised) = (settings.start(entry.name()), entry.is_judged_on_average());
-    let (result, seconds) = timed(|| excusing_size(entry.solve(instance, parameters, &settings)));
-    let result = result?;
-    let mut draws = Vec::from_iter(result.as_ref().ok().and_then(|solved| solved.stage_two.clone()));
-    for settings in further_seeds(&settings).filter(|_| repeats && randomised && result.is_ok()) {
-        draws.extend(entry.solve(instance, parameters, &settings)?.ok().and_then(|solved| solved.stage_two));
-    }
-    let draws = matches!(entry, Entry::Table(_)).then_some(draws);
-    Ok(Run {
-        method: entry.name().into(),
-        result,
-        seconds,
-        guarantee: entry.guarantee(instance),
-        draws,
-        randomised,
-    })
+fn serialize_optimum<S: serde::Serializer>(optimum: &Solved, serializer: S) -> Result<S::Ok, S::Error> {
+    let (mbs_load, lower_bound) = (optimum.checked.mbs_load(), optimum.lower_bound());
+    serde_json::json!({"status": optimum.status(), "mbs_load": mbs_load, "lower_bound": lower_bound, "proof": optimum.proof()})
+        .serialize(serializer)
 }
 
+/// [`compare`](crate::compare()) with options.
 pub fn compare_with(
     instance: &Instance,
     methods: &Methods,
-    options: &Options,
+    options: &CompareOptions,
     settings: &Settings,
 ) -> Result<Comparison> {
-    milp::check_available(settings.solver)?;
-    let Options { parameters, uhcmfl, conjecture } = options;
-    let reduction = uhcmfl.excusing(Reduction::new(instance, parameters.c, Variant::General))?;
+    settings.check()?;
+    let CompareOptions { parameters, uhcmfl, conjecture } = options;
+    let reduction = match Reduction::new(instance, parameters.c, Variant::General) {
+        Ok(reduction) => Ok(reduction),
+        Err(error) => Err(uhcmfl.excuse(error)?),
+    };
     let reduction = reduction.as_ref().map_err(String::as_str);
     let form = reduction.map_or(Ok(None), |reduction| uhcmfl.form(&reduction.instance))?;
-    let solve_reduced = |settings: &Settings| match (reduction, form) {
-        (Err(why), _) => Ok((Err(why.to_owned()), 0.0)),
-        (_, None) => Ok((Err("the facility MILP is switched off".to_owned()), 0.0)),
-        (Ok(reduction), Some(form)) => {
-            let (result, seconds) = timed(|| exact::solve(&reduction.instance, form, None, settings));
-            Ok((uhcmfl.excusing(result)?, seconds))
-        }
+    let solve_reduced = |settings: &Settings| {
+        reduction.ok().zip(form).map(|(it, form)| uhcmfl.solve(&it.instance, form, settings)).transpose()
     };
     // `milp` is the first of the two models, and `optimal` has the best bounds on a large instance.
-    let all = Methods::select(["milp", "optimal"], &[])?.0.into_iter();
-    let entries: Vec<Entry> =
-        all.chain(methods.0.iter().filter(|it| !matches!(it.name(), "milp" | "optimal")).cloned()).collect();
-    let ((reduced, seconds), mut runs) =
-        side_by_side(settings, solve_reduced, &entries, |entry, settings| {
-            run_method(entry, instance, parameters, true, settings)
-        })?;
-    let (reduced, optimum) = (reduced.as_ref().map_err(String::as_str), optimum(instance, &runs)?);
+    let all = methods.after(["milp", "optimal"])?;
+    let (model, mut runs) = side_by_side(settings, solve_reduced, &all.0, |method, settings| {
+        run_for_claims(&**method, &Task::new(instance, *parameters, settings), true)
+    })?;
+    let reduced =
+        reduction.and(model.as_ref().ok_or("the facility MILP is switched off")).and_then(|(it, _)| {
+            it.note.as_deref().filter(|_| it.status() == Status::Unknown).map_or(Ok(it), Err)
+        });
+    let optimum = optimum(&runs)?;
     let (direct, solver) = (runs[0].result.as_ref(), settings.solver);
     let jrc_ur = CachingModel {
         status: direct.map_or(Status::Unknown, Solved::status),
@@ -149,21 +120,15 @@ pub fn compare_with(
     };
     let place = |run: &Run| methods.names().position(|name| name == run.method);
     runs.sort_by_key(place);
-    let bounds = (optimum.lower_bound, optimum.mbs_load);
-    let mut claims = Evidence {
-        instance,
-        optimum: bounds,
-        reduction,
-        reduced,
-        runs: &runs,
-        conjecture: conjecture.as_ref(),
-    }
-    .judge_all();
+    let (bounds, conjecture) = (optimum.bounds(), conjecture.as_ref());
+    let evidence =
+        Evidence { instance, optimum: bounds.clone(), reduction, reduced, runs: &runs, conjecture };
+    let mut claims = evidence.judge_all();
     claims.retain(|claim| claim.method().is_none_or(|method| methods.names().any(|name| name == method)));
     let solved = reduction.and_then(|reduction| Ok((&reduction.instance, Some(reduction.offset), reduced?)));
-    let facility_optimum =
-        solved.ok().and_then(|(instance, _, bounded)| Range::of_costs(instance, bounded, 0));
-    let shown = runs.into_iter().filter(|run| place(run).is_some());
+    let facility_optimum = solved.ok().and_then(|(instance, _, solved)| solved.bounds(instance));
+    let (shown, seconds) =
+        (runs.into_iter().filter(|run| place(run).is_some()), model.as_ref().map_or(0.0, |it| it.1));
     Ok(Comparison {
         format: FORMAT,
         instance: Facts::new(instance),
@@ -171,33 +136,25 @@ pub fn compare_with(
             jrc_ur,
             uhcmfl: (*uhcmfl != Uhcmfl::Off).then(|| FacilityModel::new(solved, form, solver, seconds)),
         },
-        methods: shown
-            .map(|run| Row::new(run, &Range::of_counts(bounds), facility_optimum.as_ref()))
-            .collect(),
+        methods: shown.map(|run| Row::new(run, &bounds, facility_optimum.as_ref())).collect(),
         optimum,
         claims,
     })
 }
 
 /// A bound above any checked load is a wrong answer, whichever two methods they come from.
-fn optimum(instance: &Instance, runs: &[Run]) -> Result<Optimum> {
+fn optimum(runs: &[Run]) -> Result<Solved> {
     let solved = || runs.iter().filter_map(|run| Some((&run.method, run.result.as_ref().ok()?)));
-    let mbs_load = solved().map(|(_, it)| it.checked.mbs_load()).min().unwrap_or(instance.total_requests());
+    let best = solved().map(|(_, it)| &it.checked).min_by_key(|it| it.mbs_load());
+    let best = best.ok_or_else(|| Error::Solver("no exact method gave an answer".into()))?;
     let bounds = solved().filter_map(|(method, it)| Some((method, it.bound?)));
-    let best = bounds.max_by_key(|&(_, (bound, proof))| (bound, proof == Proof::Certificate));
-    if let Some((method, (bound, _))) = best.filter(|best| best.1.0 > mbs_load) {
-        return Err(Error::wrong_answer(
-            method,
-            format!("its bound of {bound} is above a checked load of {mbs_load}"),
-        ));
+    let (prover, bound) =
+        bounds.max_by_key(|&(_, (bound, proof))| (bound, proof == Proof::Certificate)).unzip();
+    if let Some((method, (bound, _))) = prover.zip(bound).filter(|it| it.1.0 > best.mbs_load()) {
+        let cause = format!("its bound of {bound} is above a checked load of {}", best.mbs_load());
+        return Err(Error::wrong_answer(method, cause));
     }
-    let lower_bound = best.map_or(0, |best| best.1.0);
-    Ok(Optimum {
-        status: Status::of(Some(mbs_load), Some(lower_bound)),
-        mbs_load,
-        lower_bound,
-        proof: best.map(|best| best.1.1),
-    })
+    Ok(Solved { bound, ..Solved::new(best.clone()) })
 }
 
 impl Facts {

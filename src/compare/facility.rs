@@ -3,25 +3,32 @@
 use serde::Serialize;
 
 use super::rows::{FacilityModel, Factors, Gap, Remarks};
-use super::{Uhcmfl, excusing_size, further_seeds, side_by_side, timed};
+use super::{Uhcmfl, side_by_side};
+use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result};
 use crate::base::exact::float;
 use crate::base::settings::Settings;
 use crate::base::status::Status;
-use crate::claims::{Claim, Premises, Range, Statement, Verdict, judge_table_2};
-use crate::facility::exact::{self, Bounded};
-use crate::facility::{Instance, metric};
+use crate::claims::{Claim, Premises, Statement, Verdict, judge_table_2};
+use crate::facility::{Instance, Solved, metric};
 use crate::formats::json::{Exact, FORMAT};
-use crate::methods::{Assigned, Entry, Failure, Methods, Trial};
-use crate::milp;
+use crate::methods::{Methods, Parameters, Run, Task, run_for_claims};
 
+/// What [`compare_facility`] found. It serialises to the JSON of `workbench compare`.
 #[derive(Clone, Debug, Serialize)]
-pub struct Comparison {
+pub struct FacilityComparison {
     format: u64,
-    pub instance: Facts,
-    pub exact: Models,
-    pub methods: Vec<Row>,
-    pub claims: Vec<Claim>,
+    pub(crate) instance: Facts,
+    pub(crate) exact: Models,
+    pub(crate) methods: Vec<Row>,
+    claims: Vec<Claim>,
+}
+
+impl FacilityComparison {
+    /// Whether the costs are a metric, then Table II for each of its algorithms.
+    pub fn claims(&self) -> &[Claim] {
+        &self.claims
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -53,52 +60,23 @@ pub struct Row {
     pub seconds: f64,
 }
 
-struct Run {
-    result: Result<Assigned, Failure>,
-    seconds: f64,
-    trials: Vec<Trial>,
-}
-
-fn run_method(entry: &Entry, instance: &Instance, settings: &Settings) -> Result<Run> {
-    let settings = settings.start(entry.name());
-    let (result, seconds) = timed(|| excusing_size(entry.assign(instance, None, &settings)));
-    let result = result?;
-    let mut trials = Vec::from_iter(result.as_ref().ok().and_then(|assigned| assigned.trial.clone()));
-    let repeats = entry.is_judged_on_average() && !trials.is_empty();
-    for settings in further_seeds(&settings).filter(|_| repeats) {
-        trials.extend(entry.assign(instance, None, &settings)?.ok().and_then(|assigned| assigned.trial));
-    }
-    Ok(Run { result, seconds, trials })
-}
-
-pub fn compare(
+/// Solves the facility MILP, runs the methods beside it, and judges Table II.
+pub fn compare_facility(
     instance: &Instance,
     methods: &Methods,
     uhcmfl: Uhcmfl,
     settings: &Settings,
-) -> Result<Comparison> {
-    milp::check_available(settings.solver)?;
+) -> Result<FacilityComparison> {
+    settings.check()?;
     let form = uhcmfl.form(instance)?;
-    let solve = |settings: &Settings| {
-        let (result, seconds) = timed(|| {
-            form.map(|form| uhcmfl.excusing(exact::solve(instance, form, None, settings))).transpose()
-        });
-        Ok((result?, seconds))
-    };
-    let ((solved, seconds), runs) =
-        side_by_side(settings, solve, &methods.0, |entry, settings| run_method(entry, instance, settings))?;
-    let bounded = tightest(instance, solved.as_ref().and_then(|it| it.as_ref().ok()), &runs)?;
-    let optimum = Range::of_costs(instance, &bounded, 0);
-    let claims = claims(instance, methods, &runs, optimum.as_ref(), settings);
-    let model = |solved: &Result<Bounded, String>| {
-        FacilityModel::new(
-            solved.as_ref().map(|it| (instance, None, it)).map_err(String::as_str),
-            form,
-            settings.solver,
-            seconds,
-        )
-    };
-    Ok(Comparison {
+    let solve = |settings: &Settings| form.map(|form| uhcmfl.solve(instance, form, settings)).transpose();
+    let (model, runs) = side_by_side(settings, solve, &methods.0, |method, settings| {
+        run_for_claims(&**method, &Task::new(instance, Parameters::default(), settings), true)
+    })?;
+    let optimum = tightest(instance, model.as_ref().map(|it| &it.0), &runs)?;
+    let model = model
+        .map(|(it, seconds)| FacilityModel::new(Ok((instance, None, &it)), form, settings.solver, seconds));
+    Ok(FacilityComparison {
         format: FORMAT,
         instance: Facts {
             name: instance.name.clone(),
@@ -106,21 +84,16 @@ pub fn compare(
             clients: instance.client_count(),
             demand: instance.total_demand(),
         },
-        exact: Models { uhcmfl: solved.as_ref().map(model) },
-        methods: methods
-            .names()
-            .zip(&runs)
-            .map(|(name, run)| row(instance, name, run, optimum.as_ref()))
-            .collect(),
-        claims,
+        exact: Models { uhcmfl: model },
+        methods: runs.iter().map(|run| row(instance, run, optimum.as_ref())).collect(),
+        claims: claims(instance, &runs, optimum.as_ref(), settings),
     })
 }
 
 fn claims(
     instance: &Instance,
-    methods: &Methods,
-    runs: &[Run],
-    optimum: Option<&Range>,
+    runs: &[Run<Instance>],
+    optimum: Option<&Bounds>,
     settings: &Settings,
 ) -> Vec<Claim> {
     let unless_metric = match metric::defect(instance, &settings.start("metric")) {
@@ -136,47 +109,39 @@ fn claims(
         optimum: optimum.cloned().ok_or("the instance has no solution, so there is no Q*"),
         idle: None,
     };
-    let algorithms = methods.0.iter().zip(runs).filter(|(entry, _)| matches!(entry, Entry::Table(_))).map(
-        |(entry, run)| {
-            let judged =
-                || judge_table_2(&premises, &Vec::from_iter(&run.trials), entry.is_judged_on_average());
-            unless_metric.clone().unwrap_or_else(judged).about(Statement::Table2, Some(entry.name()))
-        },
-    );
+    let algorithms = runs.iter().filter_map(|run| {
+        let trials = Vec::from_iter(run.draws.as_ref()?);
+        let judged = || judge_table_2(&premises, &trials, run.randomised);
+        Some(unless_metric.clone().unwrap_or_else(judged).about(Statement::Table2, Some(&run.method)))
+    });
     let metric =
         unless_metric.clone().unwrap_or(Verdict::Holds.because("no detour is cheaper than a listed cost"));
     [metric.about(Statement::Metric, None)].into_iter().chain(algorithms).collect()
 }
 
 /// The model's bounds, with the cheapest answer within capacity that any method found.
-fn tightest(instance: &Instance, model: Option<&Bounded>, runs: &[Run]) -> Result<Bounded> {
-    let found = runs
-        .iter()
-        .filter_map(|run| run.result.as_ref().ok()?.checked.as_ref())
-        .filter(|it| it.is_feasible(instance));
-    let best = model.and_then(Bounded::best).into_iter().chain(found).min_by_key(|it| it.cost()).cloned();
-    let lower_bound = model.map_or(0, |model| model.bracket().0);
-    match model {
-        _ if best.as_ref().is_some_and(|best| best.cost() < lower_bound) => {
-            Err(Error::wrong_answer("the solver", "a checked solution beats its bound"))
-        }
-        Some(infeasible @ Bounded::Infeasible(_)) => Ok(infeasible.clone()),
-        _ => Ok(Bounded::Between { lower_bound, best }),
+fn tightest(instance: &Instance, model: Option<&Solved>, runs: &[Run<Instance>]) -> Result<Option<Bounds>> {
+    let all = runs.iter().filter_map(|run| run.result.as_ref().ok()).chain(model);
+    let upper = all.filter_map(Solved::checked).map(|it| instance.money(it.cost())).min();
+    let lower = model.map_or(Some(Default::default()), |model| Some(model.bounds(instance)?.lower));
+    if upper.as_ref().is_some_and(|upper| lower.as_ref().is_none_or(|lower| upper < lower)) {
+        return Err(Error::wrong_answer("the solver", "a checked solution beats its bound"));
     }
+    Ok(lower.map(|lower| Bounds { lower, upper }))
 }
 
-fn row(instance: &Instance, method: &str, run: &Run, optimum: Option<&Range>) -> Row {
-    let assigned = run.result.as_ref();
-    let checked = assigned.ok().and_then(|it| it.checked.as_ref());
-    let cost = checked.map(|it| instance.money(it.cost()));
+fn row(instance: &Instance, run: &Run<Instance>, optimum: Option<&Bounds>) -> Row {
+    let solved = run.result.as_ref();
+    let measured = solved.ok().and_then(Solved::measured);
+    let cost = measured.map(|it| instance.money(it.cost()));
     Row {
-        method: method.into(),
-        status: assigned.map_or(Status::Unknown, |it| it.status),
+        method: run.method.clone(),
+        status: solved.map_or(Status::Unknown, Solved::status),
         gap: cost.as_ref().zip(optimum).map(|(cost, optimum)| Gap::new(cost, optimum)).unwrap_or_default(),
         cost: cost.map(Exact),
-        max_overload: checked.and_then(|it| it.max_overload(instance)).as_ref().map(float),
-        factors: run.trials.first().map(|trial| Factors::new(trial, optimum)),
-        remarks: Remarks::new(assigned.map(|it| it.note.as_ref())),
+        max_overload: measured.and_then(|it| it.max_overload(instance)).as_ref().map(float),
+        factors: run.steps().map(|trial| Factors::new(trial, optimum)),
+        remarks: Remarks::new(solved.map(|it| it.note.as_ref())),
         seconds: run.seconds,
     }
 }

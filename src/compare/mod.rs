@@ -1,28 +1,29 @@
 //! The main job: both exact models, the methods and the claims on one instance, as a plain value.
 
 mod caching;
-pub mod facility;
+mod facility;
 mod rows;
 
-use std::time::Instant;
-
-pub use caching::{Comparison, compare_with, run_method};
+pub use caching::{Comparison, compare_with};
+pub use facility::{FacilityComparison, compare_facility};
 pub use rows::{FacilityModel, Factors, Gap, Remarks, Row};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, advise};
 use crate::base::limits;
 use crate::base::settings::Settings;
 use crate::caching::Instance;
-use crate::facility::exact::{Form, full_size};
-use crate::methods::{Failure, Guarantee, Methods, Parameters};
+use crate::facility::exact::{self, Form, full_size};
+use crate::facility::{Assignment, Solved};
+use crate::methods::{Guarantee, Methods, Parameters, timed};
 
-/// The seeds over which a guarantee in expectation is judged.
-const DRAWS: u64 = 8;
 /// `auto` takes the full model up to this many binaries. It is very symmetric, and slow beyond.
 const SMALL: u128 = 250;
 
 /// Which facility MILP to solve.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Uhcmfl {
     /// `full` on a tiny instance, else `compact`
     #[default]
@@ -40,9 +41,11 @@ impl Uhcmfl {
         Ok(match self {
             Self::Off => None,
             Self::Full => {
-                let refusal = limits::FULL_PAIRS.check(full_size(instance));
-                refusal.map_err(|error| {
-                    error.at("too large for --uhcmfl full; `compact` has the same optimum")
+                limits::FULL_PAIRS.check(full_size(instance)).map_err(|error| {
+                    advise!(
+                        ["uhcmfl"],
+                        "too large for `uhcmfl` full; `compact` has the same optimum: {error}"
+                    )
                 })?;
                 Some(Form::Full)
             }
@@ -51,20 +54,36 @@ impl Uhcmfl {
         })
     }
 
-    /// A model that was asked for by name must fit; `auto` goes on without it.
-    fn excusing<T>(self, result: Result<T>) -> Result<Result<T, String>> {
-        match result {
-            Err(Error::TooLarge(reason)) if matches!(self, Self::Auto | Self::Off) => {
-                Ok(Err(format!("too large: {reason}")))
+    /// Why a comparison goes on without the model. One that was asked for by name must fit.
+    fn excuse(self, error: Error) -> Result<String> {
+        match error {
+            Error::TooLarge(reason) if matches!(self, Self::Auto | Self::Off) => {
+                Ok(format!("too large: {reason}"))
             }
-            other => other.map(Ok),
+            error => Err(error),
         }
+    }
+
+    /// The model's result, and the seconds that it took.
+    fn solve(
+        self,
+        instance: &crate::facility::Instance,
+        form: Form,
+        settings: &Settings,
+    ) -> Result<(Solved, f64)> {
+        let (solved, seconds) = timed(|| exact::solve(instance, form, None, &settings.start("UHCMFL")));
+        let excused = |error| Ok(Solved::new(Assignment::NotFound, Some(self.excuse(error)?)));
+        Ok((solved.or_else(excused)?, seconds))
     }
 }
 
+/// What else a comparison can be told.
 #[derive(Clone, Debug, Default)]
-pub struct Options {
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// For the reduction and the built-in methods.
     pub parameters: Parameters,
+    /// Which facility MILP to solve.
     pub uhcmfl: Uhcmfl,
     /// A ratio to check for every method.
     pub conjecture: Option<Guarantee>,
@@ -83,47 +102,21 @@ pub struct Options {
 /// # Ok::<(), workbench::Error>(())
 /// ```
 pub fn compare(instance: &Instance, methods: &Methods, settings: &Settings) -> Result<Comparison> {
-    compare_with(instance, methods, &Options::default(), settings)
+    compare_with(instance, methods, &CompareOptions::default(), settings)
 }
 
-/// The result, and the seconds that it took.
-pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    let began = Instant::now();
-    (work(), began.elapsed().as_micros() as f64 / 1e6)
-}
-
-/// Among several methods, one that is past a limit only loses its own row.
-pub fn excusing_size<T>(result: Result<Result<T, Failure>>) -> Result<Result<T, Failure>> {
-    match result {
-        Err(Error::TooLarge(reason)) => Ok(Err(Failure::GaveUp(format!("too large: {reason}")))),
-        other => other,
-    }
-}
-
-/// The same settings with each further seed of a randomised algorithm.
-fn further_seeds(settings: &Settings) -> impl Iterator<Item = Settings> {
-    (1..DRAWS)
-        .map(|step| settings.with_seed(settings.seed.wrapping_add(step)))
-        .take_while(|it| !it.should_stop())
-}
-
-/// Runs the facility MILP beside the methods, and starts it first since it takes longest.
+/// Runs the facility MILP, if there is one, beside the methods, and starts it first since it takes longest.
 fn side_by_side<M: Send, T: Sync, R: Send>(
     settings: &Settings,
-    model: impl Fn(&Settings) -> Result<M> + Sync,
+    model: impl Fn(&Settings) -> Result<Option<M>> + Sync,
     items: &[T],
     run: impl Fn(&T, &Settings) -> Result<R> + Sync,
-) -> Result<(M, Vec<R>)> {
+) -> Result<(Option<M>, Vec<R>)> {
     let jobs = [None].into_iter().chain(items.iter().map(Some)).collect();
     let results = settings.in_parallel(jobs, |job, settings| match job {
-        None => model(&settings.start("UHCMFL")).map(|model| (Some(model), None)),
+        None => model(settings).map(|model| (model, None)),
         Some(item) => run(item, settings).map(|result| (None, Some(result))),
     });
     let (models, runs): (Vec<_>, Vec<_>) = results.into_iter().collect::<Result<_>>()?;
-    let model = models
-        .into_iter()
-        .flatten()
-        .next()
-        .ok_or_else(|| Error::Solver("the facility model was not run".into()))?;
-    Ok((model, runs.into_iter().flatten().collect()))
+    Ok((models.into_iter().flatten().next(), runs.into_iter().flatten().collect()))
 }

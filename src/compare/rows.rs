@@ -3,16 +3,16 @@
 use num_traits::Signed;
 use serde::Serialize;
 
+use crate::base::bounds::Bounds;
 use crate::base::exact::{Rational, float, whole};
 use crate::base::settings::Solver;
 use crate::base::status::Status;
 use crate::caching::Checked;
-use crate::claims::{Range, Run};
 use crate::facility;
-use crate::facility::exact::{Bounded, Form};
+use crate::facility::Form;
 use crate::formats::json::Exact;
 use crate::graph::Cost;
-use crate::methods::{Failure, Trial};
+use crate::methods::{Failure, Run, Trial};
 
 /// The load difference (26), (value − optimum) / optimum. It is undefined where the optimum is 0.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -25,7 +25,7 @@ pub struct Gap {
 }
 
 impl Gap {
-    pub fn new(value: &Rational, optimum: &Range) -> Self {
+    pub fn new(value: &Rational, optimum: &Bounds) -> Self {
         let against = |base: &Rational| base.is_positive().then(|| float(&((value - base) / base)));
         match optimum.exact() {
             Some(optimum) => Self { gap: against(optimum), gap_range: None },
@@ -52,8 +52,8 @@ pub struct Factors {
 }
 
 impl Factors {
-    pub fn new(trial: &Trial, optimum: Option<&Range>) -> Self {
-        let optimum = optimum.and_then(Range::exact).filter(|optimum| optimum.is_positive());
+    pub fn new(trial: &Trial, optimum: Option<&Bounds>) -> Self {
+        let optimum = optimum.and_then(Bounds::exact).filter(|optimum| optimum.is_positive());
         Self {
             promised_alpha: float(&trial.promised[0]),
             promised_beta: float(&trial.promised[1]),
@@ -101,6 +101,9 @@ pub struct Row {
     #[serde(flatten)]
     pub(crate) gap: Gap,
     pub(crate) lower_bound: Option<u64>,
+    /// What the method says of the optimum without proof.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stated_lower_bound: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) literal_mbs_load: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -115,12 +118,16 @@ pub struct Row {
 }
 
 impl Row {
-    pub(super) fn new(run: Run, optimum: &Range, facility_optimum: Option<&Range>) -> Self {
+    pub(super) fn new(run: Run, optimum: &Bounds, facility_optimum: Option<&Bounds>) -> Self {
         let solved = run.result.as_ref().ok();
-        let (mbs_load, stage_two) =
-            (solved.map(|it| it.checked.mbs_load()), solved.and_then(|it| it.stage_two.as_ref()));
+        let (mbs_load, stage_two) = (solved.map(|it| it.checked.mbs_load()), run.steps());
+        let stated_lower_bound = solved.and_then(|it| it.stated_bound);
+        let refuted = stated_lower_bound.filter(|&bound| optimum.is_below(&whole(bound)));
+        let refuted =
+            refuted.map(|bound| format!("it states a lower bound of {bound}, but the optimum is {optimum}"));
         Self {
-            method: run.method,
+            stated_lower_bound,
+            method: run.method.clone(),
             status: solved.map_or(Status::Unknown, |it| it.status()),
             mbs_load,
             gap: mbs_load.map(|load| Gap::new(&whole(load), optimum)).unwrap_or_default(),
@@ -128,7 +135,7 @@ impl Row {
             literal_mbs_load: stage_two.map(|it| it.literal.mbs_load()),
             repaired_mbs_load: stage_two.map(|it| it.repaired_load),
             factors: stage_two.map(|it| Factors::new(&it.trial, facility_optimum)),
-            remarks: Remarks::new(run.result.as_ref().map(|it| it.note.as_ref())),
+            remarks: Remarks::new(run.result.as_ref().map(|it| refuted.as_ref().or(it.note.as_ref()))),
             seconds: run.seconds,
             checked: run.result.ok().map(|it| it.checked),
         }
@@ -182,7 +189,7 @@ pub struct FacilityModel {
 impl FacilityModel {
     /// `solved` is the instance, its offset and its result, or why there is none.
     pub fn new(
-        solved: Result<(&facility::Instance, Option<Cost>, &Bounded), &str>,
+        solved: Result<(&facility::Instance, Option<Cost>, &facility::Solved), &str>,
         model: Option<Form>,
         solver: Solver,
         seconds: f64,
@@ -198,19 +205,18 @@ impl FacilityModel {
             note: None,
             seconds,
         };
-        let (instance, offset, bounded) = match solved {
+        let (instance, offset, solved) = match solved {
             Ok(solved) => solved,
             Err(why) => return Self { note: Some(why.into()), ..blank },
         };
-        let (money, cost) =
-            (|ticks| Exact(instance.money(ticks)), bounded.best().map(facility::Checked::cost));
+        let (money, cost) = (|ticks| Exact(instance.money(ticks)), solved.checked().map(|it| it.cost()));
         Self {
-            status: bounded.status(),
+            status: solved.status(),
             cost: cost.map(money),
-            lower_bound: bounded.lower_bound().map(money),
+            lower_bound: solved.lower_bound.map(money),
             offset: offset.map(money),
             mbs_load: cost.zip(offset).map(|(cost, offset)| money(cost - offset)),
-            note: if let Bounded::Infeasible(reason) = bounded { Some(reason.clone()) } else { None },
+            note: solved.note.clone(),
             ..blank
         }
     }

@@ -2,22 +2,39 @@
 //! solution and nothing that makes a solution.
 //!
 //! An assignment that leaves a client out, or uses a closed or forbidden facility, is rejected. One
-//! that only overloads is a value that knows its excess, because an (α, β) algorithm may return it.
+//! that only overloads can still be [`measure`]d, because an (α, β) algorithm may return it.
 
 use super::instance::{ClientId, FacilityId, Instance};
 use super::solution::Solution;
-use crate::base::exact::{Rational, fraction, whole};
+use crate::base::exact::{Decimal, Rational, fraction, whole};
 use crate::base::ids::IdVec;
 
-/// A complete assignment with its cost and loads. Only [`check`] makes one.
+/// A complete assignment with its cost and loads, which may pass the capacities.
 #[derive(Clone, Debug)]
-pub struct Checked {
+pub struct Measured {
     solution: Solution,
     cost: i128,
     loads: IdVec<FacilityId, u64>,
 }
 
+/// A complete assignment within every capacity. Only the checker makes one.
+#[derive(Clone, Debug)]
+pub struct Checked(Measured);
+
+impl std::ops::Deref for Checked {
+    type Target = Measured;
+    fn deref(&self) -> &Measured {
+        &self.0
+    }
+}
+
+/// Scores a solution, or lists every constraint that it breaks. It uses no solver.
 pub fn check(instance: &Instance, solution: Solution) -> Result<Checked, Vec<String>> {
+    measure(instance, solution)?.checked(instance)
+}
+
+/// The same, but an overload is measured and not rejected.
+pub fn measure(instance: &Instance, solution: Solution) -> Result<Measured, Vec<String>> {
     let mut violations = Vec::new();
     let mut cost: i128 =
         solution.open.iter().map(|&facility| instance.facilities[facility].opening_cost).sum();
@@ -52,52 +69,53 @@ pub fn check(instance: &Instance, solution: Solution) -> Result<Checked, Vec<Str
             client.count
         ));
     }
-    let checked = Checked { solution, cost, loads };
+    let measured = Measured { solution, cost, loads };
     if violations.is_empty() {
-        return Ok(checked);
+        return Ok(measured);
     }
-    violations.extend(checked.overloads(instance));
+    violations.extend(measured.overloads(instance));
     Err(violations)
 }
 
-impl Checked {
+impl Measured {
+    /// The solution itself.
     pub fn solution(&self) -> &Solution {
         &self.solution
     }
 
+    /// Q: the opening costs and the clients' costs together.
+    pub fn total_cost(&self, instance: &Instance) -> Decimal {
+        Decimal::new(self.cost, instance.scale.ilog10())
+    }
+
     /// Q, in ticks.
-    pub fn cost(&self) -> i128 {
+    pub(crate) fn cost(&self) -> i128 {
         self.cost
     }
 
+    /// The demand that a facility serves.
     pub fn load(&self, facility: FacilityId) -> u64 {
         self.loads[facility]
     }
 
-    /// The facilities past their capacity.
-    pub fn overloaded(&self, instance: &Instance) -> impl Iterator<Item = FacilityId> {
-        self.loads
-            .iter()
-            .filter(|&(facility, &load)| !instance.facilities[facility].holds(load))
-            .map(|(facility, _)| facility)
+    /// The same as a feasible solution, or a sentence for each overloaded facility.
+    pub fn checked(self, instance: &Instance) -> Result<Checked, Vec<String>> {
+        let overloads = self.overloads(instance);
+        if overloads.is_empty() { Ok(Checked(self)) } else { Err(overloads) }
     }
 
-    pub fn is_feasible(&self, instance: &Instance) -> bool {
-        self.overloaded(instance).next().is_none()
+    fn overloads(&self, instance: &Instance) -> Vec<String> {
+        let past = self.loads.iter().filter(|&(facility, &load)| !instance.facilities[facility].holds(load));
+        past.map(|(facility, _)| self.tell_load(instance, facility)).collect()
     }
 
-    /// A sentence for each overloaded facility.
-    pub fn overloads(&self, instance: &Instance) -> Vec<String> {
-        self.overloaded(instance).map(|facility| self.tell_load(instance, facility)).collect()
-    }
-
-    pub fn tell_load(&self, instance: &Instance, facility: FacilityId) -> String {
+    pub(crate) fn tell_load(&self, instance: &Instance, facility: FacilityId) -> String {
         let (name, capacity) = (instance.facility_name(facility), instance.capacity(facility));
         format!("{name} carries {} but has capacity {capacity}", self.loads[facility])
     }
 
     /// The facility with the largest load / capacity among the limited ones in use.
-    pub fn fullest(&self, instance: &Instance) -> Option<FacilityId> {
+    pub(crate) fn fullest(&self, instance: &Instance) -> Option<FacilityId> {
         let used = self
             .solution
             .open
@@ -110,7 +128,7 @@ impl Checked {
     }
 
     /// The measured β: the largest load / capacity. `None` where a facility of capacity 0 is in use.
-    pub fn max_overload(&self, instance: &Instance) -> Option<Rational> {
+    pub(crate) fn max_overload(&self, instance: &Instance) -> Option<Rational> {
         let Some(facility) = self.fullest(instance) else { return Some(whole(0)) };
         let capacity = instance.capacity(facility);
         (capacity > 0).then(|| fraction(self.loads[facility], capacity))
@@ -146,23 +164,25 @@ mod tests {
     fn scores_a_solution_that_fills_every_capacity() {
         let instance = instance();
         let checked = check(&instance, solution(&[(0, 0, 1), (0, 0, 1), (1, 1, 1)])).unwrap();
-        assert_eq!((checked.cost(), checked.is_feasible(&instance)), (5 + 1 + 2 * 3 * 2 + 4 * 3, true));
+        assert_eq!(checked.cost(), 5 + 1 + 2 * 3 * 2 + 4 * 3);
         assert_eq!(checked.max_overload(&instance), Some(whole(1)));
     }
 
     #[test]
     fn an_overload_is_measured() {
         let instance = instance();
-        let checked = check(&instance, solution(&[(0, 0, 1), (0, 1, 1), (1, 1, 1)])).unwrap();
-        assert!(!checked.is_feasible(&instance));
-        assert_eq!(checked.overloads(&instance), ["g carries 7 but has capacity 4"]);
+        let checked = measure(&instance, solution(&[(0, 0, 1), (0, 1, 1), (1, 1, 1)])).unwrap();
+        assert_eq!(
+            check(&instance, checked.solution.clone()).unwrap_err(),
+            ["g carries 7 but has capacity 4"]
+        );
         assert_eq!((checked.load(Id::new(1)), checked.max_overload(&instance)), (7, Some(fraction(7, 4))));
         // 30 of 40 is fuller than both 70 of 100, with more load, and 1 of 2, with less left.
         let uneven = crate::testing::line(&[(0, 100, 0), (0, 40, 0), (0, 2, 0)], &[(0, 70), (0, 30), (0, 1)]);
         let spread = check(&uneven, solution(&[(0, 0, 1), (1, 1, 1), (2, 2, 1)])).unwrap();
         assert_eq!(spread.max_overload(&uneven), Some(fraction(3, 4)));
         assert_eq!(
-            check(&instance, solution(&[(0, 2, 2), (1, 1, 1)])).unwrap().max_overload(&instance),
+            measure(&instance, solution(&[(0, 2, 2), (1, 1, 1)])).unwrap().max_overload(&instance),
             None
         );
     }

@@ -11,8 +11,14 @@ use crate::base::names::Names;
 use crate::base::text::quoted;
 use crate::graph::Cost;
 
-id_type!(FacilityId);
-id_type!(ClientId);
+id_type! {
+    /// A facility of one instance.
+    FacilityId
+}
+id_type! {
+    /// A group of identical clients of one instance.
+    ClientId
+}
 
 /// No solution costs more ticks. The tree embedding needs 25 more bits, and `i128` has them.
 const DEAREST: Cost = 10_i128.pow(30);
@@ -40,20 +46,21 @@ pub struct Client {
 /// What an instance is made of.
 #[derive(Clone, Debug)]
 pub struct Parts {
-    pub name: String,
-    pub facility_names: Names<FacilityId>,
-    pub client_names: Names<ClientId>,
-    pub facilities: IdVec<FacilityId, Facility>,
-    pub clients: IdVec<ClientId, Client>,
-    pub costs: Costs,
+    pub(crate) name: String,
+    pub(crate) facility_names: Names<FacilityId>,
+    pub(crate) client_names: Names<ClientId>,
+    pub(crate) facilities: IdVec<FacilityId, Facility>,
+    pub(crate) clients: IdVec<ClientId, Client>,
+    pub(crate) costs: Costs,
     /// Ticks in one unit of money.
-    pub scale: Cost,
+    pub(crate) scale: Cost,
     /// A client's whole cost is a multiple of this many ticks. It is 1 unless the input gave whole
     /// costs W: the unit cost is then W/d rounded up to a tick, and rounding d times that down to
     /// the grain gives W again.
-    pub grain: Cost,
+    pub(crate) grain: Cost,
 }
 
+/// Facilities with hard capacities, and clients that each go whole to one of them.
 #[derive(Clone, Debug)]
 pub struct Instance {
     parts: Parts,
@@ -68,7 +75,7 @@ impl std::ops::Deref for Instance {
 }
 
 impl Instance {
-    pub fn new(parts: Parts) -> Result<Self> {
+    pub(crate) fn new(parts: Parts) -> Result<Self> {
         limits::FACILITIES.check(parts.facilities.len())?;
         limits::CLIENTS.check(parts.clients.len())?;
         for (id, facility) in parts.facilities.iter() {
@@ -97,10 +104,22 @@ impl Instance {
         Ok(Self { parts, total_demand: total as u64 })
     }
 
+    /// The facilities, in input order.
+    pub fn facilities(&self) -> impl ExactSizeIterator<Item = FacilityId> + Clone + use<> {
+        self.facilities.ids()
+    }
+
+    /// The groups of identical clients, in input order.
+    pub fn clients(&self) -> impl ExactSizeIterator<Item = ClientId> + Clone + use<> {
+        self.clients.ids()
+    }
+
+    /// The facility's id in files and reports.
     pub fn facility_name(&self, facility: FacilityId) -> Cow<'_, str> {
         self.facility_names.name(facility)
     }
 
+    /// The client's id in files and reports.
     pub fn client_name(&self, client: ClientId) -> Cow<'_, str> {
         self.client_names.name(client)
     }
@@ -116,31 +135,31 @@ impl Instance {
     }
 
     /// V: facilities and clients.
-    pub fn size(&self) -> u64 {
+    pub(crate) fn size(&self) -> u64 {
         self.facilities.len() as u64 + self.client_count()
     }
 
     /// C_j, where unlimited counts as the total demand.
-    pub fn capacity(&self, facility: FacilityId) -> u64 {
+    pub(crate) fn capacity(&self, facility: FacilityId) -> u64 {
         self.facilities[facility].capacity.unwrap_or(self.total_demand)
     }
 
     /// Two facilities whose capacities differ, if there are any.
-    pub fn unequal_capacities(&self) -> Option<(FacilityId, FacilityId)> {
+    pub(crate) fn unequal_capacities(&self) -> Option<(FacilityId, FacilityId)> {
         let (first, model) = self.facilities.iter().next()?;
         Some((first, self.facilities.iter().find(|(_, other)| other.capacity != model.capacity)?.0))
     }
 
-    pub fn lookup(&self) -> Lookup<'_> {
+    pub(crate) fn lookup(&self) -> Lookup<'_> {
         Lookup::new(&self.costs)
     }
 
     /// d_i·c_ij: what one client of the group pays at this unit cost.
-    pub fn charge(&self, client: ClientId, unit_cost: Cost) -> Cost {
+    pub(crate) fn charge(&self, client: ClientId, unit_cost: Cost) -> Cost {
         Cost::from(self.clients[client].demand) * unit_cost / self.grain * self.grain
     }
 
-    pub fn money(&self, ticks: Cost) -> Rational {
+    pub(crate) fn money(&self, ticks: Cost) -> Rational {
         fraction(ticks, self.scale)
     }
 }

@@ -1,17 +1,25 @@
 //! UHCMFL: unsplittable hard-capacitated metric facility location. Nothing here knows of caching,
 //! which is what makes it a fair judge of the reduction.
 
-pub mod algorithms;
+pub(crate) mod algorithms;
+pub(crate) mod builder;
 mod check;
 mod costs;
-pub mod exact;
+pub(crate) mod exact;
 mod instance;
-pub mod metric;
-pub mod obstacle;
+pub(crate) mod metric;
+pub(crate) mod obstacle;
 mod solution;
+mod solved;
 mod split;
 
-pub use check::{Checked, check};
-pub use costs::{Costs, Roads};
-pub use instance::{Client, ClientId, Facility, FacilityId, Instance, Parts};
+pub use builder::InstanceBuilder;
+pub(crate) use check::measure;
+pub use check::{Checked, Measured, check};
+pub(crate) use costs::{Costs, Roads};
+pub use exact::Form;
+pub(crate) use instance::{Client, Facility, Parts};
+pub use instance::{ClientId, FacilityId, Instance};
 pub use solution::{Share, Solution};
+pub(crate) use solved::Assignment;
+pub use solved::Solved;

@@ -7,13 +7,18 @@ use super::instance::{ClientId, FacilityId};
 /// `count` clients of one group at one facility.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Share {
+    /// The group.
     pub client: ClientId,
+    /// Who serves.
     pub facility: FacilityId,
+    /// How many of the group.
     pub count: u64,
 }
 
+/// Open facilities and an assignment, not yet checked.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Solution {
+    /// The facilities whose opening cost is paid.
     pub open: BTreeSet<FacilityId>,
     /// In order, with one positive share for each pair.
     shares: Vec<Share>,
@@ -34,12 +39,13 @@ impl Solution {
         Self { open: shares.iter().map(|share| share.facility).collect(), shares }
     }
 
+    /// Who goes where, in the order of the clients.
     pub fn shares(&self) -> &[Share] {
         &self.shares
     }
 
     /// The shares of each client that has any.
-    pub fn by_client(&self) -> impl Iterator<Item = (ClientId, &[Share])> {
+    pub(crate) fn by_client(&self) -> impl Iterator<Item = (ClientId, &[Share])> {
         self.shares.chunk_by(|a, b| a.client == b.client).map(|shares| (shares[0].client, shares))
     }
 }

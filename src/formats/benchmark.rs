@@ -1,16 +1,20 @@
 //! The public layouts of single-source capacitated facility location, with n facilities and m clients.
 //! All have 2 + 2n + m + nm numbers, so the layout must be named.
 
-use super::facility_draft::{Basis, Draft};
 use super::input::place_of;
-use crate::base::error::{Result, invalid};
+use crate::base::error::{Result, advise, invalid};
 use crate::base::exact::Decimal;
 use crate::base::ids::Id;
 use crate::base::limits;
 use crate::base::text::grouped;
+use crate::facility::builder::{Basis, InstanceBuilder};
 use crate::facility::{Client, Instance};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+/// The order of the numbers in a benchmark file, with n facilities and m clients.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Layout {
     /// n m; n × (capacity, opening cost); m demands; n rows of m whole costs
     Holmberg,
@@ -22,13 +26,13 @@ pub enum Layout {
     Tbed,
 }
 
-#[derive(Clone, Copy, Debug, Default, clap::Args)]
-pub struct Options {
-    /// Read a facility benchmark file in this layout, with n facilities and m clients
-    #[arg(long = "input-format", value_name = "LAYOUT")]
-    pub layout: Option<Layout>,
-    /// The capacity, where a benchmark file has the word `capacity` in its place
-    #[arg(long, requires = "layout")]
+/// How to read an instance that is not JSON.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The layout of a benchmark file.
+    pub input_format: Option<Layout>,
+    /// The capacity, where such a file has the word `capacity` in its place.
     pub capacity: Option<u64>,
 }
 
@@ -89,28 +93,33 @@ pub fn read(text: &str, name: &str, layout: Layout, capacity: Option<u64>) -> Re
     let (words, at): (Vec<&str>, _) = (words.collect(), Positions { layout, n: n as usize, m: m as usize });
     let is_blank = |word: &str| word.eq_ignore_ascii_case("capacity");
     if capacity.is_some() && !words.iter().any(|word| is_blank(word)) {
-        return Err(invalid!("--capacity is given, but the file states its own capacities"));
+        return Err(advise!(["capacity"], "`capacity` is given, but the file states its own capacities"));
     }
-    let mut draft = Draft::new();
+    let mut builder = InstanceBuilder::default();
     for j in 0..at.n {
         let (size, cost) = (words[at.facility(j).0], words[at.facility(j).1]);
-        let missing =
-            || invalid!("{}: the file leaves the capacity to you; give --capacity", place_of(text, size));
+        let missing = || {
+            advise!(
+                ["capacity"],
+                "{}: the file leaves the capacity to you; give `capacity`",
+                place_of(text, size)
+            )
+        };
         let size = if is_blank(size) { capacity.ok_or_else(missing)? } else { count(size)? };
-        draft.facility(&format!("f{}", j + 1), Some(size), number(cost)?)?;
+        builder.facility(&format!("f{}", j + 1), Some(size), number(cost)?)?;
     }
     let basis = if layout == Layout::Tbed { Basis::Unit } else { Basis::WholeDemand };
     for i in 0..at.m {
         let row =
             (0..at.n).map(|j| Ok((Id::new(j), number(words[at.cost(i, j)])?))).collect::<Result<_>>()?;
-        draft.client(
+        builder.add_client(
             &format!("c{}", i + 1),
             Client { demand: count(words[at.demand(i)])?, count: 1 },
             basis,
             row,
         )?;
     }
-    draft.build(name)
+    builder.build(name)
 }
 
 #[cfg(test)]
@@ -143,7 +152,7 @@ mod tests {
         let error = |text, capacity| read(text, "", Layout::Orlib, capacity).unwrap_err().to_string();
         assert_eq!(
             error("1 1\ncapacity 2\n3 4", None),
-            "line 2, column 1: the file leaves the capacity to you; give --capacity"
+            "line 2, column 1: the file leaves the capacity to you; give `capacity`"
         );
         assert_eq!(read("1 1\ncapacity 2\n3 4", "", Layout::Orlib, Some(8)).unwrap().capacity(Id::new(0)), 8);
         assert_eq!(error("1 1\n5 2\n3 4,5", None), "line 3, column 3: \"4,5\" is not a number");

@@ -5,16 +5,41 @@ use crate::base::error::{Result, invalid};
 use crate::base::settings::Settings;
 use crate::caching::model::Purpose;
 use crate::facility::exact::{self, Form, Shape};
-use crate::milp::Model;
+use crate::milp::{Model, export::Listing};
 use crate::reduction::{DEFAULT_C, Reduction, Variant};
 use crate::{caching, facility};
 
-pub fn caching_model(instance: &caching::Instance) -> Result<Model> {
-    Ok(caching::model::build(instance, Purpose::Export)?.0)
+/// The file format of an exported model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Syntax {
+    /// Free MPS
+    Mps,
+    /// CPLEX LP
+    Lp,
 }
 
-pub fn facility_model(instance: &facility::Instance, form: Form) -> Result<Model> {
-    Ok(exact::model::build(instance, &shape(instance, form)?, &[], true)?.0)
+/// A MILP with names, for another solver.
+pub struct ExportedModel(Model);
+
+impl ExportedModel {
+    /// Equations (3) to (10).
+    pub fn caching(instance: &caching::Instance) -> Result<Self> {
+        Ok(Self(caching::model::build(instance, Purpose::Export)?.0))
+    }
+
+    /// The facility problem in either form.
+    pub fn facility(instance: &facility::Instance, form: Form) -> Result<Self> {
+        Ok(Self(exact::model::build(instance, &shape(instance, form)?, &[], true)?.0))
+    }
+
+    /// Writes the model's text.
+    pub fn write(&self, syntax: Syntax, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        let listing = Listing::new(&self.0);
+        if syntax == Syntax::Mps { listing.write_mps(out) } else { listing.write_lp(out) }
+    }
 }
 
 fn shape(instance: &facility::Instance, form: Form) -> Result<Shape> {
@@ -44,7 +69,7 @@ pub(super) fn read_caching(text: &str, instance: &caching::Instance) -> Result<c
         return Ok(variables.solution(&file.values(&model)?));
     }
     let reduction = Reduction::new(instance, DEFAULT_C, Variant::General)?;
-    let checked = facility::check(&reduction.instance, assignment(&file, &reduction.instance)?);
+    let checked = facility::measure(&reduction.instance, assignment(&file, &reduction.instance)?);
     let checked = checked
         .map_err(|violations| invalid!("this is no assignment of the reduced instance: {}", violations[0]))?;
     Ok(reduction.read(instance, &checked).by_rules)

@@ -6,7 +6,6 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::facility_draft::{Basis, Draft, Map};
 use super::json::{self, Count, Document, Entries, Exact, Ids, Lazy, Name, Number, Point, Seq};
 use crate::base::error::{Result, invalid};
 use crate::base::exact::Decimal;
@@ -15,6 +14,7 @@ use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
 use crate::base::names::Names;
 use crate::base::text::quoted;
+use crate::facility::builder::{Basis, InstanceBuilder, Map};
 use crate::facility::{Client, Costs, FacilityId, Instance, Roads};
 use crate::graph::Node;
 
@@ -110,7 +110,8 @@ pub fn read(document: &Document<'_>, stem: &str) -> Result<Instance> {
         }
         (None, None) => Ok(None),
     };
-    let (mut draft, mut map, mut positions) = (Draft::new(), Map::default(), IdVec::default());
+    let (mut builder, mut map, mut positions) =
+        (InstanceBuilder::default(), Map::default(), IdVec::default());
     document.each("edges", file.edges.as_deref().unwrap_or_default(), |edge| {
         map.edges
             .extend(node(Some(&edge.from))?.zip(node(Some(&edge.to))?).map(|(a, b)| (a, b, edge.length.0)));
@@ -119,18 +120,20 @@ pub fn read(document: &Document<'_>, stem: &str) -> Result<Instance> {
     document.each("facilities", &file.facilities, |it| {
         node(it.node.as_ref())?.map(|node| map.facility_nodes.push(node));
         positions.push(it.position.map(|point| point.0));
-        draft.facility(
-            &it.id,
-            it.capacity.map(|capacity| capacity.0),
-            it.opening_cost.map_or(Decimal::ZERO, |cost| cost.0),
-        )
+        builder
+            .facility(
+                &it.id,
+                it.capacity.map(|capacity| capacity.0),
+                it.opening_cost.map_or(Decimal::ZERO, |cost| cost.0),
+            )
+            .map(drop)
     })?;
     document.each("clients", &file.clients, |it| {
         let listed = |costs: Entries<'_, Number>| {
             costs
                 .0
                 .iter()
-                .map(|(name, cost)| Ok((draft.facility_names.resolve(name)?, cost.0)))
+                .map(|(name, cost)| Ok((builder.facility_names.resolve(name)?, cost.0)))
                 .collect::<Result<_>>()
         };
         let (basis, row) = match (it.unit_costs, it.costs, node(it.node.as_ref())?, it.position) {
@@ -142,7 +145,7 @@ pub fn read(document: &Document<'_>, stem: &str) -> Result<Instance> {
             }
             (None, None, None, Some(point)) => {
                 limits::PAIRS.check(file.clients.len() * positions.len())?;
-                (Basis::Unit, distances(point.0, &positions, &draft.facility_names)?)
+                (Basis::Unit, distances(point.0, &positions, &builder.facility_names)?)
             }
             _ => {
                 return Err(invalid!(
@@ -150,15 +153,15 @@ pub fn read(document: &Document<'_>, stem: &str) -> Result<Instance> {
                 ));
             }
         };
-        draft.client(
+        builder.add_client(
             &it.id,
             Client { demand: it.demand.0, count: it.count.map_or(1, |count| count.0) },
             basis,
             row,
         )
     })?;
-    draft.map = nodes.map(|nodes| Map { nodes: nodes.len(), ..map });
-    draft.build(file.name.as_deref().unwrap_or(stem))
+    builder.map = nodes.map(|nodes| Map { nodes: nodes.len(), ..map });
+    builder.build(file.name.as_deref().unwrap_or(stem))
 }
 
 /// Rounding up keeps the triangle inequality.

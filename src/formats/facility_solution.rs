@@ -7,13 +7,12 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
 use super::json::{self, Count, Document, Entries, Exact, Name, nested};
-use super::{Input, export, solution};
+use super::{Input, Summary, export, solution};
 use crate::base::error::Result;
 use crate::base::exact::float;
 use crate::base::status::Status;
 use crate::base::text::quoted;
-use crate::facility::{Checked, Instance, Share, Solution};
-use crate::graph::Cost;
+use crate::facility::{Instance, Measured, Share, Solution, Solved};
 
 /// Which facility serves each client. The other keys are what `solve` adds.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -93,19 +92,10 @@ pub fn read_json(input: &Input, instance: &Instance) -> Result<Solution> {
     })
 }
 
-/// What `solve` says of its answer.
-pub struct Summary<'a> {
-    pub method: &'a str,
-    pub status: Status,
-    pub checked: Option<&'a Checked>,
-    pub lower_bound: Option<Cost>,
-    pub note: Option<&'a str>,
-    pub seconds: f64,
-}
-
-pub fn write(out: &mut dyn Write, instance: &Instance, summary: &Summary<'_>) -> io::Result<()> {
-    let (nothing, checked) = (Solution::default(), summary.checked);
-    let solution = checked.map_or(&nothing, Checked::solution);
+pub fn write(out: &mut dyn Write, instance: &Instance, summary: &Summary<'_, Solved>) -> io::Result<()> {
+    let (nothing, solved) = (Solution::default(), summary.solved);
+    let measured = solved.and_then(Solved::measured);
+    let solution = measured.map_or(&nothing, Measured::solution);
     let seat = |shares: &[Share]| match shares {
         [only] => Seat::Together(Name(instance.facility_name(only.facility))),
         _ => Seat::Apart(
@@ -115,12 +105,12 @@ pub fn write(out: &mut dyn Write, instance: &Instance, summary: &Summary<'_>) ->
     let file = File {
         format: Some(Count(json::FORMAT)),
         method: Some(summary.method.into()),
-        status: Some(summary.status),
-        cost: checked.map(|it| Exact(instance.money(it.cost()))),
-        lower_bound: summary.lower_bound.map(|bound| Exact(instance.money(bound))),
-        max_overload: checked.and_then(|it| it.max_overload(instance)).as_ref().map(float),
-        within_capacity: checked.map(|it| it.is_feasible(instance)),
-        note: summary.note.map(String::from),
+        status: Some(solved.map_or(Status::Unknown, Solved::status)),
+        cost: measured.map(|it| Exact(instance.money(it.cost()))),
+        lower_bound: solved.and_then(|it| it.lower_bound).map(|bound| Exact(instance.money(bound))),
+        max_overload: measured.and_then(|it| it.max_overload(instance)).as_ref().map(float),
+        within_capacity: measured.and(solved).map(|it| it.checked().is_some()),
+        note: summary.note.clone(),
         seconds: Some(summary.seconds),
         open: Some(solution.open.iter().map(|&facility| Name(instance.facility_name(facility))).collect()),
         assignment: solution

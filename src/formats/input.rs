@@ -42,6 +42,16 @@ impl Input {
         Ok(Self { name: name.into(), stem: stem.to_string_lossy().into(), text, guessed_encoding })
     }
 
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The decoded text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     /// Runs a parser, and names this input in its error.
     pub(crate) fn parse<'a, T>(&'a self, parser: impl FnOnce(&'a str) -> Result<T>) -> Result<T> {
         let empty = self.text.trim_start().is_empty();

@@ -1,44 +1,55 @@
 //! Text in, validated types out, and back again.
 
-pub mod benchmark;
-pub mod caching_json;
-pub mod export;
-mod facility_draft;
-pub mod facility_json;
-pub mod facility_solution;
+pub(crate) mod benchmark;
+pub(crate) mod caching_json;
+pub(crate) mod export;
+pub(crate) mod facility_json;
+pub(crate) mod facility_solution;
 pub mod import;
 mod input;
-pub mod json;
-pub mod output;
-pub mod schema;
-pub mod solution;
+pub(crate) mod json;
+pub(crate) mod output;
+pub(crate) mod schema;
+pub(crate) mod solution;
 mod solver_file;
+mod summary;
 
 use std::path::Path;
 
-pub use input::{Input, excerpt, place};
+pub use benchmark::{Layout, ReadOptions};
+pub use export::{ExportedModel, Syntax};
+pub use input::Input;
+pub(crate) use input::{excerpt, place};
+pub use output::{Content, check_writable, write};
+pub use schema::Kind;
+pub use solution::Proposal;
+pub(crate) use summary::Summary;
 
-use crate::base::error::{Result, invalid};
+use crate::base::error::{Result, advise, invalid};
 use crate::{caching, facility};
 use json::Document;
 
 /// An instance of either problem.
-pub enum Problem {
+#[derive(Clone, Debug)]
+pub enum AnyInstance {
+    /// JRC-UR.
     Caching(caching::Instance),
+    /// UHCMFL.
     Facility(facility::Instance),
 }
 
-impl Problem {
+impl AnyInstance {
     /// JSON of either problem, or a benchmark file in the given layout.
-    pub fn parse(input: &Input, benchmark: benchmark::Options) -> Result<Self> {
+    pub fn parse(input: &Input, options: ReadOptions) -> Result<Self> {
         input.parse(|text| {
-            if let Some(layout) = benchmark.layout {
-                return benchmark::read(text, &input.stem, layout, benchmark.capacity).map(Self::Facility);
+            if let Some(layout) = options.input_format {
+                return benchmark::read(text, &input.stem, layout, options.capacity).map(Self::Facility);
             }
             if text.trim_start().starts_with(|first: char| first.is_ascii_digit()) {
-                return Err(invalid!(
+                return Err(advise!(
+                    ["input_format"],
                     "this is not JSON. The numbers of a benchmark file do not tell its layout, so name it: \
-                     --input-format holmberg, orlib, diaz or tbed"
+                     `input_format` holmberg, orlib, diaz or tbed"
                 ));
             }
             let document = Document::of_any_format(text)?;
@@ -50,15 +61,6 @@ impl Problem {
             }
         })
     }
-
-    pub fn into_caching(self, input: &Input) -> Result<caching::Instance> {
-        match self {
-            Self::Caching(instance) => Ok(instance),
-            Self::Facility(_) => {
-                Err(invalid!("{}: this is a facility instance; a caching instance is needed", input.name))
-            }
-        }
-    }
 }
 
 /// Reads a caching instance from a JSON file, which may be gzipped.
@@ -69,5 +71,10 @@ impl Problem {
 /// ```
 pub fn read_instance(path: impl AsRef<Path>) -> Result<caching::Instance> {
     let input = Input::read(path.as_ref())?;
-    Problem::parse(&input, benchmark::Options::default())?.into_caching(&input)
+    match AnyInstance::parse(&input, ReadOptions::default())? {
+        AnyInstance::Caching(instance) => Ok(instance),
+        AnyInstance::Facility(_) => {
+            Err(invalid!("{}: this is a facility instance; a caching instance is needed", input.name))
+        }
+    }
 }

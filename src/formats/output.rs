@@ -42,7 +42,7 @@ fn is_device(path: &Path) -> bool {
     is_stream || path.metadata().is_ok_and(|it| !it.is_file())
 }
 
-/// Writes beside the file, waits for the disk, then renames.
+/// Writes a file whole or not at all: it writes beside the file, waits for the disk, then renames.
 pub fn write(path: &Path, content: Content<'_>) -> Result<()> {
     replace(path, content, std::fs::File::sync_data)
 }

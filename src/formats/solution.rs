@@ -6,11 +6,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::json::{self, Count, Document, Entries, Lazy, Name, Seq};
-use super::{Input, export};
+use super::{Input, Summary, export};
 use crate::base::error::{Result, invalid};
 use crate::base::status::{Proof, Status};
 use crate::base::text::quoted;
-use crate::caching::{Certificate, Cut, Instance, Placement, Route, Solution};
+use crate::caching::{Certificate, Cut, Instance, Placement, Route, Solution, Solved};
 
 /// What is cached where, and who is served by whom. The other keys are what `solve` adds.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -82,28 +82,43 @@ struct SetEntry<'a> {
     users: Vec<Name<'a>>,
 }
 
-/// A solution as it was read. Nothing in it is checked yet.
-pub struct Stated {
-    pub solution: Solution,
-    pub certificate: Option<Certificate>,
-    pub mbs_load: Option<u64>,
-    pub lower_bound: Option<u64>,
+/// A caching solution as a file or a method states it. Nothing in it is checked yet.
+#[derive(Clone, Debug)]
+pub struct Proposal {
+    pub(crate) solution: Solution,
+    pub(crate) certificate: Option<Certificate>,
+    pub(crate) mbs_load: Option<u64>,
+    pub(crate) lower_bound: Option<u64>,
+    pub(crate) note: Option<String>,
+}
+
+impl From<Solution> for Proposal {
+    fn from(solution: Solution) -> Self {
+        Self { solution, certificate: None, mbs_load: None, lower_bound: None, note: None }
+    }
+}
+
+impl Proposal {
+    /// Adds a method's own bound on the optimum. A comparison reports it, and says if a solution
+    /// refutes it; without a certificate it never makes an answer optimal.
+    pub fn with_lower_bound(self, bound: u64) -> Self {
+        Self { lower_bound: Some(bound), ..self }
+    }
 }
 
 /// Our JSON, or another solver's solution of an exported model.
-pub fn read(input: &Input, instance: &Instance) -> Result<Stated> {
+pub fn read(input: &Input, instance: &Instance) -> Result<Proposal> {
     if is_json(input) {
         return read_json(input, instance);
     }
-    let solution = input.parse(|text| export::read_caching(text, instance))?;
-    Ok(Stated { solution, certificate: None, mbs_load: None, lower_bound: None })
+    input.parse(|text| export::read_caching(text, instance)).map(Proposal::from)
 }
 
 pub(super) fn is_json(input: &Input) -> bool {
     input.text.trim_start().starts_with(['{', '['])
 }
 
-pub fn read_json(input: &Input, instance: &Instance) -> Result<Stated> {
+pub fn read_json(input: &Input, instance: &Instance) -> Result<Proposal> {
     input.parse(|text| {
         let document = Document::new(text)?;
         let file: Parsed<'_> = document.root()?;
@@ -118,7 +133,7 @@ pub fn read_json(input: &Input, instance: &Instance) -> Result<Stated> {
         let prices = |lazy| {
             document.with(&|| "certificate".into(), lazy, |prices: Prices<'_>| prices.certificate(instance))
         };
-        Ok(Stated {
+        Ok(Proposal {
             solution: if file.routing.is_some() {
                 Solution::new(placement, routing)
             } else {
@@ -127,6 +142,7 @@ pub fn read_json(input: &Input, instance: &Instance) -> Result<Stated> {
             certificate: file.certificate.as_ref().map(prices).transpose()?,
             mbs_load: file.mbs_load.map(|load| load.0),
             lower_bound: file.lower_bound.map(|bound| bound.0),
+            note: None,
         })
     })
 }
@@ -205,25 +221,9 @@ impl<'a> Prices<'a> {
     }
 }
 
-/// What `solve` says of its answer.
-pub struct Summary {
-    pub method: String,
-    pub status: Status,
-    pub mbs_load: Option<u64>,
-    pub lower_bound: Option<u64>,
-    pub proof: Option<Proof>,
-    pub literal_mbs_load: Option<u64>,
-    pub note: Option<String>,
-    pub seconds: f64,
-}
-
-pub fn write(
-    out: &mut dyn Write,
-    instance: &Instance,
-    summary: &Summary,
-    solution: &Solution,
-    certificate: Option<&Certificate>,
-) -> io::Result<()> {
+pub fn write(out: &mut dyn Write, instance: &Instance, summary: &Summary<'_, Solved>) -> io::Result<()> {
+    let (solved, nothing) = (summary.solved, Solution::default());
+    let solution = solved.map_or(&nothing, |it| it.checked.solution());
     let files =
         |station| solution.placement.files(station).map(|file| Name(instance.file_name(file))).collect();
     let routes = solution.routing.iter().map(|route| RouteEntry {
@@ -234,17 +234,17 @@ pub fn write(
     });
     let file = File {
         format: Some(Count(json::FORMAT)),
-        method: Some(summary.method.clone()),
-        status: Some(summary.status),
-        mbs_load: summary.mbs_load.map(Count),
-        lower_bound: summary.lower_bound.map(Count),
-        proof: summary.proof,
+        method: Some(summary.method.into()),
+        status: Some(solved.map_or(Status::Unknown, Solved::status)),
+        mbs_load: solved.map(|it| Count(it.checked.mbs_load())),
+        lower_bound: solved.and_then(Solved::lower_bound).map(Count),
+        proof: solved.and_then(Solved::proof),
         literal_mbs_load: summary.literal_mbs_load.map(Count),
         note: summary.note.clone(),
         seconds: Some(summary.seconds),
         cache: instance.stations().map(|station| (instance.station_name(station), files(station))).collect(),
         routing: Some(Seq(routes)),
-        certificate: certificate.map(|certificate| Prices::of(certificate, instance)),
+        certificate: solved.and_then(|it| Some(Prices::of(it.certificate.as_ref()?, instance))),
     };
     json::write(out, &file)
 }

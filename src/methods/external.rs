@@ -2,71 +2,111 @@
 //! standard input. All three streams are temporary files, so no pipe can fill up and block.
 
 use std::fs::File;
-use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom};
 use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
+use tempfile::NamedTempFile;
+
+use super::{Answer, Method, Problem, Profile, Task};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::settings::Settings;
-use crate::formats::Input;
+use crate::facility;
 use crate::formats::output::Content;
+use crate::formats::{Input, Summary};
 
 /// How much of the end of standard error a failure shows.
 const TAIL_BYTES: u64 = 600;
 /// A program that stops at the limit needs a moment to print.
 const GRACE: Duration = Duration::from_millis(500);
 
+/// A program as a method. It gets the instance as JSON on standard input, and prints a solution.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
 pub struct External {
+    /// The name that reports show.
     pub name: String,
+    /// A line for the shell.
     pub command: String,
     /// Where it runs; the current folder by default.
     pub folder: Option<PathBuf>,
 }
 
-/// What a program that ended well printed.
-pub struct Reply {
-    output: Input,
-    tail: String,
-}
+/// A solution file under a name, as a method that always gives that answer.
+pub struct Saved(pub String, pub Input);
 
-impl Reply {
-    pub fn parse<T>(&self, parser: impl FnOnce(&Input) -> Result<T>) -> Result<T> {
-        parser(&self.output).map_err(|error| Error::Method(format!("{error}{}", self.tail)))
+/// A method that reads a solution answers both problems alike.
+macro_rules! for_both_problems {
+    ($method:ty, $name:tt, takes_a_start: $starts:literal) => {
+        impl Method for $method {
+            fn name(&self) -> &str {
+                &self.$name
+            }
+            fn answer(&self, task: &Task<'_>) -> Result<Answer> {
+                self.state(task).map(Answer::new)
+            }
+            fn assign(&self, task: &Task<'_, facility::Instance>) -> Result<Answer<facility::Instance>> {
+                self.state(task).map(Answer::new)
+            }
+            fn profile(&self) -> Profile {
+                Profile { takes_a_start: $starts, solves_facility_instances: true, ..Profile::default() }
+            }
+        }
+    };
+}
+for_both_problems!(External, name, takes_a_start: true);
+for_both_problems!(Saved, 0, takes_a_start: false);
+
+impl Saved {
+    fn state<P: Problem>(&self, task: &Task<'_, P>) -> Result<P::Proposal> {
+        task.instance.read_solution(&self.1)
     }
 }
 
 impl External {
-    pub fn call(&self, instance: Content<'_>, settings: &Settings) -> Result<Reply> {
-        let broken = |error: std::io::Error| Error::Method(format!("cannot run it: {error}"));
-        let (mut child, [mut output, errors]) = self.spawn(instance, settings).map_err(broken)?;
-        let ending = wait(&mut child, [&output, &errors], settings);
-        end_group(&mut child);
-        let tail = tail(errors).map_err(broken)?;
-        match ending {
-            Ok(status) if status.success() => output.rewind().map_err(broken)?,
-            Ok(status) => return Err(Error::Method(format!("it ended with {status}{tail}"))),
-            Err(cause) => return Err(Error::Method(format!("{cause}{tail}"))),
-        }
-        Ok(Reply { output: Input::from_reader("its output", output)?, tail })
+    /// A command that runs in the current folder.
+    pub fn new(name: &str, command: &str) -> Self {
+        Self { name: name.into(), command: command.into(), folder: None }
     }
 
-    fn spawn(&self, instance: Content<'_>, settings: &Settings) -> std::io::Result<(Child, [File; 2])> {
-        let (mut input, streams) =
-            (BufWriter::new(tempfile::tempfile()?), [tempfile::tempfile()?, tempfile::tempfile()?]);
-        instance(&mut input)?;
-        input.flush()?;
-        input.rewind()?;
+    fn state<P: Problem>(&self, task: &Task<'_, P>) -> Result<P::Proposal> {
+        let broken = |error: io::Error| Error::Method(format!("cannot run it: {error}"));
+        let start = task
+            .start()
+            .map(|start| temporary(&|out| task.instance.write_solution(out, &Summary::of("start", start))));
+        let start = start.transpose().map_err(broken)?;
+        let (mut child, [mut output, errors]) = self.spawn(task, start.as_ref()).map_err(broken)?;
+        let ending = wait(&mut child, [&output, &errors], task.settings);
+        end_group(&mut child);
+        let tail = tail(errors).map_err(broken)?;
+        let proposal = match ending {
+            Ok(status) if status.success() => {
+                output.rewind().map_err(broken)?;
+                task.instance
+                    .read_reply(&Input::from_reader("its output", output)?)
+                    .map_err(|it| it.to_string())
+            }
+            Ok(status) => Err(format!("it ended with {status}")),
+            Err(cause) => Err(cause),
+        };
+        proposal.map_err(|cause| Error::Method(format!("{cause}{tail}")))
+    }
+
+    fn spawn<P: Problem>(
+        &self,
+        task: &Task<'_, P>,
+        start: Option<&NamedTempFile>,
+    ) -> io::Result<(Child, [File; 2])> {
+        let (input, settings) = (temporary(&|out| task.instance.write_json(out))?, task.settings);
+        let streams = [tempfile::tempfile()?, tempfile::tempfile()?];
         let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
         let mut command = Command::new(shell);
-        command
-            .args([flag, &self.command])
-            .stdin(input.into_inner()?)
-            .stdout(streams[0].try_clone()?)
-            .stderr(streams[1].try_clone()?);
+        command.args([flag, &self.command]).stdin(input.reopen()?);
+        command.stdout(streams[0].try_clone()?).stderr(streams[1].try_clone()?);
         command.env("WORKBENCH_SEED", settings.seed.to_string());
+        command.envs(start.map(|file| ("WORKBENCH_START", file.path())));
         command.envs(
             settings.time_left().map(|left| ("WORKBENCH_TIME_LIMIT", format!("{:.3}", left.as_secs_f64()))),
         );
@@ -75,6 +115,12 @@ impl External {
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         Ok((command.spawn()?, streams))
     }
+}
+
+fn temporary(content: Content<'_>) -> io::Result<NamedTempFile> {
+    let mut out = BufWriter::new(NamedTempFile::new()?);
+    content(&mut out)?;
+    Ok(out.into_inner()?)
 }
 
 fn wait(child: &mut Child, streams: [&File; 2], settings: &Settings) -> Result<ExitStatus, String> {
@@ -110,7 +156,7 @@ fn end_group(child: &mut Child) {
     let _ = child.wait();
 }
 
-fn tail(mut errors: File) -> std::io::Result<String> {
+fn tail(mut errors: File) -> io::Result<String> {
     let mut bytes = Vec::new();
     errors.seek(SeekFrom::Start(errors.metadata()?.len().saturating_sub(TAIL_BYTES)))?;
     errors.take(TAIL_BYTES).read_to_end(&mut bytes)?;

@@ -3,11 +3,13 @@
 use std::fmt;
 
 use crate::base::error::{Result, invalid};
-use crate::base::exact::{Rational, fraction, show_briefly, whole};
+use crate::base::exact::{Decimal, Rational, fraction, show_briefly, whole};
 
 /// What a ratio is taken of.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Measure {
     /// The method's MBS load over the optimum's
     #[default]
@@ -30,6 +32,8 @@ pub struct Guarantee {
     pub(crate) measure: Measure,
     /// At least 1, for either measure.
     pub(crate) ratio: Rational,
+    /// A precondition that fails.
+    pub(crate) unmet: Option<String>,
 }
 
 impl Guarantee {
@@ -49,20 +53,26 @@ impl Guarantee {
                 "a guarantee needs a ratio of at least 1 on the load, or a share in (0, 1] of the requests served"
             ));
         }
-        Ok(Self { measure, ratio: fraction(larger, smaller) })
+        Ok(Self { measure, ratio: fraction(larger, smaller), unmet: None })
     }
 
-    /// On the requests served, a share of 0.5 and a ratio of 2 say the same.
-    pub(crate) fn new(measure: Measure, ratio: Rational) -> Result<Self> {
+    /// A ratio on either measure. On the requests served, a share of 0.5 and a ratio of 2 say the same.
+    pub fn new(measure: Measure, ratio: Decimal) -> Result<Self> {
+        let (ratio, unmet) = (ratio.rational(), None);
         match measure {
-            _ if ratio >= whole(1) => Ok(Self { measure, ratio }),
-            Measure::Served if ratio > whole(0) => Ok(Self { measure, ratio: ratio.recip() }),
+            _ if ratio >= whole(1) => Ok(Self { measure, ratio, unmet }),
+            Measure::Served if ratio > whole(0) => Ok(Self { measure, ratio: ratio.recip(), unmet }),
             _ => Err(invalid!("no method can have the ratio {} on this measure", show_briefly(&ratio))),
         }
     }
 
     pub(crate) fn half_served() -> Self {
-        Self { measure: Measure::Served, ratio: whole(2) }
+        Self { measure: Measure::Served, ratio: whole(2), unmet: None }
+    }
+
+    /// The same where a precondition fails, so that a comparison calls it not applicable.
+    pub fn void_because(self, unmet: impl Into<String>) -> Self {
+        Self { unmet: Some(unmet.into()), ..self }
     }
 }
 

@@ -4,66 +4,78 @@ mod builtin;
 mod external;
 mod guarantee;
 mod list;
-mod outcome;
-mod pipeline;
+mod problem;
 mod run;
+mod table_2;
+mod task;
+mod verify;
 
-pub use external::External;
+pub use external::{External, Saved};
 pub use guarantee::{Guarantee, Measure};
-pub use list::{Entry, Methods};
-pub use outcome::{Assigned, Failure, Solved, StageTwo, Trial};
+pub use list::Methods;
+pub use problem::Problem;
+pub use run::{Failure, Run, run, run_for_claims, solve, timed};
+pub use table_2::{StageTwo, Trial};
+pub use task::{Answer, Parameters, Task};
+pub use verify::{FacilityVerification, Verification, verify, verify_facility};
 
-use crate::base::error::{Error, Result};
-use crate::base::exact::Decimal;
+use crate::base::error::{Result, invalid};
 use crate::base::settings::Settings;
-use crate::caching::{Checked, Instance, Solution};
-use crate::reduction::{DEFAULT_C, Mapping};
+use crate::caching::{Instance, Solution};
+use crate::facility;
+use crate::facility::algorithms::Algorithm;
 
-/// A caching algorithm of one's own. Its answers pass the same checker as every other method's.
-/// The [crate's first page](crate) has an example.
+/// An algorithm: built in, written by you in Rust, or an [`External`] program. All answers pass the
+/// same checker. The [crate's first page](crate) has an example.
+///
+/// Implement [`solve`](Self::solve) for a plain heuristic, or [`answer`](Self::answer) to take a
+/// start or to state a bound. An error or a panic is recorded as this method's failure, and a
+/// comparison goes on.
 pub trait Method: Send + Sync {
     /// The name that reports show.
     fn name(&self) -> &str;
 
-    /// An error or a panic is recorded as this method's failure, and a comparison goes on.
-    fn solve(&self, instance: &Instance, settings: &Settings) -> Result<Solution>;
+    /// A solution of a caching instance.
+    fn solve(&self, _instance: &Instance, _settings: &Settings) -> Result<Solution> {
+        Err(invalid!("{} does not implement `solve`", self.name()))
+    }
+
+    /// The same, with all that a task holds and all that an answer can say.
+    fn answer(&self, task: &Task<'_>) -> Result<Answer> {
+        self.solve(task.instance, task.settings).map(Answer::new)
+    }
+
+    /// An answer to a facility instance, for a method whose [`Profile`] offers one.
+    fn assign(&self, _task: &Task<'_, facility::Instance>) -> Result<Answer<facility::Instance>> {
+        Err(invalid!("{} does not implement `assign`", self.name()))
+    }
 
     /// What the method promises on this instance. A comparison checks it as the claim `guarantee`.
     fn guarantee(&self, _instance: &Instance) -> Option<Guarantee> {
         None
     }
-}
 
-/// The parameters of the built-in methods.
-#[derive(Clone, Debug)]
-pub struct Parameters {
-    pub c: Decimal,
-    pub mapping: Mapping,
-    /// `optimal` stops once (load − bound) / load is this small.
-    pub gap: f64,
-    pub start: Option<Checked>,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self { c: DEFAULT_C, mapping: Mapping::default(), gap: 0.0, start: None }
+    /// What the method can do.
+    fn profile(&self) -> Profile {
+        Profile::default()
     }
 }
 
-/// Runs one built-in method, by the name that `workbench methods` lists.
-///
-/// ```
-/// use workbench::{Settings, Status};
-///
-/// let instance = workbench::read_instance("fixtures/fig2.json")?;
-/// let solved = workbench::solve(&instance, "optimal", &Settings::default())?;
-/// assert_eq!((solved.status(), solved.checked().mbs_load()), (Status::Optimal, 2));
-/// # Ok::<(), workbench::Error>(())
-/// ```
-pub fn solve(instance: &Instance, method: &str, settings: &Settings) -> Result<Solved> {
-    let entry = Entry::named(method, &[])?;
-    let result = entry.solve(instance, &Parameters::default(), &settings.start(entry.name()))?;
-    result.map_err(|failure| Error::Method(format!("{method}: {failure}")))
+/// What a [`Method`] says of itself.
+#[derive(Clone, Default)]
+pub struct Profile {
+    /// One line on what it does.
+    pub summary: String,
+    /// It uses [`Task::start`].
+    pub takes_a_start: bool,
+    /// It implements [`Method::assign`].
+    pub solves_facility_instances: bool,
+    /// Any text that changes with the method's code. A sweep reuses only the runs stored under the same.
+    pub version: String,
+    /// A fault of ours is an error, and not a result.
+    is_built_in: bool,
+    /// The algorithm of Table II that it runs.
+    algorithm: Option<&'static Algorithm>,
 }
 
 #[cfg(test)]

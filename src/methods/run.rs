@@ -2,125 +2,124 @@
 //! ours that gives an infeasible answer is an error.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
 
-use super::builtin::Job;
-use super::{Assigned, Entry, Failure, Parameters, Solved, Trial, pipeline};
+use super::task::Reply;
+use super::{Guarantee, Method, Methods, Parameters, Problem, Task};
 use crate::base::error::{Error, Result, invalid};
-use crate::base::settings::Settings;
-use crate::base::status::Status;
-use crate::facility::algorithms::{Algorithm, Outcome};
-use crate::facility::{exact, obstacle};
-use crate::formats::{caching_json, facility_json, facility_solution, solution};
-use crate::{caching, facility};
+use crate::base::settings::{Settings, check_gap};
+use crate::caching::{Instance, Solved};
+use crate::reduction::check_c;
 
-impl Entry {
-    pub fn solve(
-        &self,
-        instance: &caching::Instance,
-        parameters: &Parameters,
-        settings: &Settings,
-    ) -> Result<Result<Solved, Failure>> {
-        let job = Job { name: self.name(), instance, parameters, settings };
-        let answer = match self {
-            Self::Builtin(builtin) => return ours((builtin.run)(&job)),
-            Self::Table(algorithm) => return ours(pipeline::run(algorithm, &job)),
-            Self::External(external) => external
-                .call(&|out| caching_json::write(out, instance), settings)
-                .and_then(|reply| reply.parse(|output| solution::read_json(output, instance)))
-                .map(|stated| stated.solution),
-            Self::Saved(_, input) => solution::read(input, instance).map(|stated| stated.solution),
-            Self::Custom(method) => catch_unwind(AssertUnwindSafe(|| method.solve(instance, settings)))
-                .unwrap_or(Err(Error::Method("it panicked".into()))),
-        };
-        let rejected = |violations: Vec<caching::Violation>| {
-            Failure::Rejected(violations.iter().map(ToString::to_string).collect())
-        };
-        Ok(answer
-            .map_err(broke)
-            .and_then(|solution| caching::check(instance, solution).map_err(rejected))
-            .map(Solved::new))
-    }
+/// The seeds over which a guarantee in expectation is judged.
+const DRAWS: u64 = 8;
 
-    pub fn assign(
-        &self,
-        instance: &facility::Instance,
-        start: Option<&facility::Checked>,
-        settings: &Settings,
-    ) -> Result<Result<Assigned, Failure>> {
-        let answer = match self {
-            Self::Builtin(builtin) if let Some(form) = builtin.facility_model => {
-                return Ok(Ok(exact::solve(instance, form, start, settings)?.into()));
-            }
-            Self::Table(algorithm) => return approximate(algorithm, instance, settings).map(Ok),
-            Self::External(external) => external
-                .call(&|out| facility_json::write(out, instance), settings)
-                .and_then(|reply| reply.parse(|output| facility_solution::read_json(output, instance))),
-            Self::Saved(_, input) => facility_solution::read(input, instance),
-            _ => {
-                return Err(invalid!(
-                    "{} is a method for caching instances, and this is a facility instance",
-                    self.name()
-                ));
-            }
-        };
-        let checked = answer
-            .map_err(broke)
-            .and_then(|solution| facility::check(instance, solution).map_err(Failure::Rejected));
-        Ok(checked.and_then(|checked| match checked.overloads(instance) {
-            overloads if overloads.is_empty() => Ok(Assigned {
-                status: Status::Feasible,
-                checked: Some(checked),
-                lower_bound: None,
-                trial: None,
-                note: None,
-            }),
-            overloads => Err(Failure::Rejected(overloads)),
-        }))
+/// Why a method has no checked answer.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// It was stopped, or found nothing.
+    #[error("{0}")]
+    GaveUp(String),
+    /// The instance is past one of its stated limits.
+    #[error("too large: {0}")]
+    TooLarge(String),
+    /// It crashed, hung or printed no solution.
+    #[error("{0}")]
+    Broke(String),
+    /// Its answer breaks these constraints.
+    #[error("infeasible: {}", .0.join("; "))]
+    Rejected(Vec<String>),
+}
+
+/// One method's result on one instance.
+pub struct Run<P: Problem = Instance> {
+    /// The method's name.
+    pub method: String,
+    /// Its checked answer, or why there is none.
+    pub result: Result<P::Solved, Failure>,
+    /// The time that it took.
+    pub seconds: f64,
+    /// For an algorithm of Table II: the steps of this run, then of any with further seeds.
+    pub(crate) draws: Option<Vec<P::Steps>>,
+    /// Its α holds in expectation.
+    pub(crate) randomised: bool,
+    pub(crate) guarantee: Option<Guarantee>,
+}
+
+impl<P: Problem> Run<P> {
+    pub(crate) fn steps(&self) -> Option<&P::Steps> {
+        self.draws.as_ref()?.first()
     }
 }
 
-fn broke(error: Error) -> Failure {
-    Failure::Broke(error.to_string())
-}
-
-fn ours(result: Result<Solved>) -> Result<Result<Solved, Failure>> {
-    match result {
-        Err(Error::Method(reason)) => Ok(Err(Failure::GaveUp(reason))),
-        other => other.map(Ok),
-    }
-}
-
-fn approximate(
-    algorithm: &Algorithm,
-    instance: &facility::Instance,
-    settings: &Settings,
-) -> Result<Assigned> {
-    let obstacle = obstacle::find(instance);
-    Ok(match algorithm.solve(instance, settings)? {
-        Outcome::Infeasible => Assigned::without_solution(
-            Status::Infeasible,
-            obstacle.unwrap_or("the clients do not fit even when split".into()),
-        ),
-        Outcome::Unknown(reason) => Assigned::without_solution(
-            Status::Unknown,
-            [reason].into_iter().chain(obstacle).collect::<Vec<_>>().join("; "),
-        ),
-        Outcome::Placed(placed) => {
-            let trial = Trial::new(algorithm, instance, &placed);
-            let notes = [
-                (!placed.checked.is_feasible(instance))
-                    .then(|| format!("past a capacity, as a bi-criteria answer may be: {}", trial.fullest)),
-                obstacle.map(|reason| format!("no solution is within the capacities: {reason}")),
-                placed.stopped.then(|| "the search was stopped early".into()),
-            ];
-            let note = notes.into_iter().flatten().reduce(|all, next| format!("{all}; {next}"));
-            Assigned {
-                status: Status::Feasible,
-                checked: Some(placed.checked),
-                lower_bound: None,
-                trial: Some(trial),
-                note,
-            }
-        }
+/// Runs one built-in method, by a name of [`Methods::built_in`], with its default parameters.
+///
+/// ```
+/// use workbench::{Settings, Status};
+///
+/// let instance = workbench::read_instance("fixtures/fig2.json")?;
+/// let solved = workbench::solve(&instance, "optimal", &Settings::default())?;
+/// assert_eq!((solved.status(), solved.checked().mbs_load()), (Status::Optimal, 2));
+/// # Ok::<(), workbench::Error>(())
+/// ```
+pub fn solve(instance: &Instance, method: &str, settings: &Settings) -> Result<Solved> {
+    let task = Task::new(instance, Parameters::default(), settings);
+    run(&*Methods::default().find(method)?, &task)?.result.map_err(|failure| match failure {
+        Failure::TooLarge(reason) => Error::TooLarge(reason),
+        failure => Error::Method(format!("{method}: {failure}")),
     })
+}
+
+/// Runs any method on a task of either problem, within the time limit, and checks its answer.
+pub fn run<P: Problem>(method: &dyn Method, task: &Task<'_, P>) -> Result<Run<P>> {
+    let (name, profile) = (method.name(), method.profile());
+    task.settings.check()?;
+    check_gap(task.parameters.gap).and(check_c(task.parameters.c))?;
+    if P::IS_FACILITY && !profile.solves_facility_instances {
+        return Err(invalid!("{name} is a method for caching instances, and this is a facility instance"));
+    }
+    if task.start.is_some() && !profile.takes_a_start {
+        return Err(invalid!("{name} cannot start from a solution"));
+    }
+    let (settings, mut draws) = (task.settings.start(name), profile.algorithm.map(|_| Vec::new()));
+    let (answer, seconds) = timed(|| {
+        catch_unwind(AssertUnwindSafe(|| P::ask(method, &task.with(&settings))))
+            .unwrap_or_else(|_| Err(Error::Method("it panicked".into())))
+    });
+    let result = match answer.map(|answer| answer.0) {
+        Ok(Reply::Unchecked(proposal)) => task.instance.accept(proposal).map_err(Failure::Rejected),
+        Ok(Reply::Checked(solved, steps)) => {
+            draws = draws.map(|_| Vec::from_iter(steps));
+            Ok(solved)
+        }
+        Ok(Reply::GaveUp(reason)) => Err(Failure::GaveUp(reason)),
+        Err(error) if !profile.is_built_in => Err(Failure::Broke(error.to_string())),
+        Err(Error::TooLarge(reason)) => Err(Failure::TooLarge(reason)),
+        Err(error) => return Err(error),
+    };
+    if let (true, Err(Failure::Rejected(violations))) = (profile.is_built_in, &result) {
+        return Err(Error::wrong_answer(name, &violations[0]));
+    }
+    let randomised = profile.algorithm.is_some_and(|algorithm| algorithm.randomised);
+    Ok(Run { method: name.into(), result, seconds, draws, randomised, guarantee: None })
+}
+
+/// The same with the method's guarantee and, if it `repeats`, the further seeds that its claims need.
+pub fn run_for_claims<P: Problem>(method: &dyn Method, task: &Task<'_, P>, repeats: bool) -> Result<Run<P>> {
+    let settings = task.settings.start(method.name());
+    let mut first = run(method, &task.with(&settings))?;
+    if let Some(draws) = first.draws.as_mut().filter(|it| repeats && first.randomised && !it.is_empty()) {
+        for step in (1..DRAWS).take_while(|_| !settings.should_stop()) {
+            let settings = settings.with_seed(settings.seed.wrapping_add(step));
+            draws.extend(run(method, &task.with(&settings))?.draws.into_iter().flatten());
+        }
+    }
+    Ok(Run { guarantee: task.instance.promise(method), ..first })
+}
+
+/// The result, and the seconds that it took.
+pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let began = Instant::now();
+    (work(), began.elapsed().as_micros() as f64 / 1e6)
 }

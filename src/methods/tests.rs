@@ -31,19 +31,18 @@ fn optimal_equals_brute_force_and_no_method_beats_it() {
             (optimum, Some(optimum)),
             "{instance:?}"
         );
-        for entry in Entry::built_in().filter(|entry| entry.name() != "milp") {
-            let Ok(solved) = entry.solve(&instance, &Parameters::default(), settings).unwrap() else {
-                continue;
-            };
+        for method in Methods::built_in().0.iter().filter(|method| method.name() != "milp") {
+            let task = Task::new(&instance, Parameters::default(), settings);
+            let Ok(solved) = run(&**method, &task).unwrap().result else { continue };
             let load = solved.checked().mbs_load();
             assert!(
                 solved.lower_bound().unwrap_or(0) <= optimum && optimum <= load,
                 "{} {instance:?}",
-                entry.name()
+                method.name()
             );
-            if let Some(Ok(_)) = entry.guarantee(&instance) {
+            if method.guarantee(&instance).is_some_and(|it| it.unmet.is_none()) {
                 let total = instance.total_requests();
-                assert!(2 * (total - load) >= total - optimum, "{} {instance:?}", entry.name());
+                assert!(2 * (total - load) >= total - optimum, "{} {instance:?}", method.name());
             }
         }
     }
@@ -109,14 +108,10 @@ fn lp_rounding_and_random_follow_the_seed() {
 #[test]
 fn names_are_checked() {
     assert!(Methods::named(["gredy"]).unwrap_err().to_string().contains("did you mean \"greedy\""));
-    let own =
-        |name: &str| Entry::External(External { name: name.into(), command: String::new(), folder: None });
-    assert!(
-        Methods::select(["greedy"], &[own("greedy")]).is_err()
-            && Methods::select(["a"], &[own("a"), own("a")]).is_err()
-    );
-    assert_eq!(
-        Methods::select(["a", "greedy", "a"], &[own("b"), own("a")]).unwrap().names().collect::<Vec<_>>(),
-        ["a", "greedy", "b"]
-    );
+    let own = |names: &[&str]| {
+        names.iter().try_fold(Methods::default(), |own, name| own.with(External::new(name, "")))
+    };
+    assert!(own(&["greedy"]).is_err() && own(&["a", "a"]).is_err());
+    let all = own(&["b", "a"]).unwrap().after(["a", "greedy", "a"]).unwrap();
+    assert_eq!(all.names().collect::<Vec<_>>(), ["a", "greedy", "b"]);
 }

@@ -11,7 +11,6 @@ mod model;
 #[cfg(feature = "scip")]
 #[allow(unsafe_code)]
 mod scip;
-#[allow(unsafe_code)]
 mod worker;
 
 use std::collections::HashMap;
@@ -19,9 +18,10 @@ use std::collections::HashMap;
 use good_lp::Variable;
 
 pub use model::{Model, label};
-pub use worker::leave_if_busy;
+pub use worker::solvers_are_busy;
 
-use crate::base::error::{Error, Result, invalid};
+use crate::base::bounds::Bounds;
+use crate::base::error::{Error, Result};
 use crate::base::settings::{Settings, Solver};
 
 /// The absolute gap at which a solver stops: less than the objective's step of 1.
@@ -59,19 +59,9 @@ pub struct Outcome {
     pub finished: bool,
 }
 
-pub fn check_available(solver: Solver) -> Result<()> {
-    if solver != Solver::Highs && !cfg!(feature = "scip") {
-        return Err(invalid!(
-            "this build has no SCIP. To get it: `micromamba create -p DIR -c conda-forge scip=10`, then \
-             `SCIPOPTDIR=DIR cargo install --path . --features scip`; `./run` in a checkout does both"
-        ));
-    }
-    Ok(())
-}
-
 /// Solves the model, and returns what is known within a fraction of a second of a limit or a cancellation.
 pub fn solve(model: Model, settings: &Settings) -> Result<Outcome> {
-    check_available(settings.solver)?;
+    settings.check()?;
     model.check_numbers()?;
     let variables: Vec<Variable> = model.columns().map(|(variable, _)| variable).collect();
     if variables.is_empty() {
@@ -97,15 +87,13 @@ pub fn solve(model: Model, settings: &Settings) -> Result<Outcome> {
     })
 }
 
-/// What a checked run proves of a minimum: `lower ≤ optimum ≤ upper`, with `i128::MAX` for "no solution".
-pub type Bracket = (i128, i128);
-
 /// Runs `solve` on the chosen solver. For [`Solver::Both`] it runs on each, at once, fails if their
-/// checked results contradict each other, and returns the tighter one.
+/// checked results contradict each other, and returns the tighter one. `bounds` is in the user's
+/// units, and `None` for an infeasible instance.
 pub fn on_chosen_solver<T: Send>(
     settings: &Settings,
     solve: impl Fn(&Settings) -> Result<T> + Sync,
-    bracket: impl Fn(&T) -> Bracket,
+    bounds: impl Fn(&T) -> Option<Bounds>,
 ) -> Result<T> {
     if settings.solver != Solver::Both {
         return solve(settings);
@@ -116,20 +104,21 @@ pub fn on_chosen_solver<T: Send>(
             solve(&settings.with_solver(solver))
         });
     let mut runs = runs.into_iter().collect::<Result<Vec<T>>>()?;
-    let (highs, scip) = (bracket(&runs[0]), bracket(&runs[1]));
-    if highs.0 > scip.1 || scip.0 > highs.1 {
-        let tell = |(lower, upper): Bracket| match (lower, upper) {
-            (i128::MAX, _) => "finds no solution possible".to_owned(),
-            (_, i128::MAX) => format!("proves at least {lower}"),
-            _ => format!("puts the optimum between {lower} and {upper}"),
-        };
+    let both = [bounds(&runs[0]), bounds(&runs[1])];
+    let disagree = match &both {
+        [Some(highs), Some(scip)] => highs.contradicts(scip),
+        _ => both.iter().flatten().any(|other| other.upper.is_some()),
+    };
+    if disagree {
+        let [highs, scip] =
+            both.map(|it| it.map_or("finds no solution possible".into(), |it| format!("gives {it}")));
         return Err(Error::Solver(format!(
-            "the solvers disagree: HiGHS {}, SCIP {}",
-            tell(highs),
-            tell(scip)
+            "the solvers disagree on the optimum: HiGHS {highs}, SCIP {scip}"
         )));
     }
-    Ok(runs.swap_remove(usize::from(scip.1 - scip.0 < highs.1 - highs.0)))
+    let [highs, scip] =
+        both.map(|bounds| bounds.map(|it| (it.upper.is_none(), it.upper.unwrap_or_default() - it.lower)));
+    Ok(runs.swap_remove(usize::from(scip < highs)))
 }
 
 #[cfg(test)]

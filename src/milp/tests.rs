@@ -35,15 +35,13 @@ fn a_cancelled_solve_proves_nothing() {
 #[test]
 fn solvers_that_contradict_each_other_are_an_error() {
     let both = Settings::default().with_solver(Solver::Both);
-    let run = |highs: Bracket, scip: Bracket| {
-        on_chosen_solver(
-            &both,
-            |it| Ok(if it.solver == Solver::Highs { highs } else { scip }),
-            |&bracket| bracket,
-        )
+    let between = |lower: u64, upper: u64| Some(Bounds::between(lower, upper).map(crate::base::exact::whole));
+    let run = |highs: Option<Bounds>, scip: Option<Bounds>| {
+        let solve = |it: &Settings| Ok(if it.solver == Solver::Highs { &highs } else { &scip }.clone());
+        on_chosen_solver(&both, solve, Clone::clone)
     };
-    assert_eq!(run((3, 9), (5, 5)), Ok((5, 5)));
-    for (highs, scip) in [((4, 4), (5, 5)), ((6, 9), (5, 5)), ((i128::MAX, i128::MAX), (0, 5))] {
-        assert!(matches!(run(highs, scip), Err(Error::Solver(_))));
+    assert_eq!(run(between(3, 9), between(5, 5)), Ok(between(5, 5)));
+    for highs in [between(4, 4), between(6, 9), None] {
+        assert!(matches!(run(highs, between(5, 5)), Err(Error::Solver(_))));
     }
 }

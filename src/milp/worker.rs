@@ -94,14 +94,8 @@ pub fn run(backend: Backend, model: Model, settings: &Settings) -> Result<State>
     Ok(State { end, ..std::mem::take(&mut *board.state()) })
 }
 
-/// Ends the process at once if a late solver is still running: the usual exit would destroy the
-/// solver's static objects under it. For the command line's last step, after all output is flushed.
-pub fn leave_if_busy(status: u8) {
-    // SAFETY: `_exit` is in the C library of every supported platform, takes any status and never returns.
-    unsafe extern "C" {
-        safe fn _exit(status: std::ffi::c_int) -> !;
-    }
-    if RUNNING.load(Ordering::SeqCst) > 0 {
-        _exit(status.into());
-    }
+/// Whether a solver that was told to stop is still running. The usual exit of a process would destroy
+/// its static objects under it, so a program should then wait, or leave by `_exit`.
+pub fn solvers_are_busy() -> bool {
+    RUNNING.load(Ordering::SeqCst) > 0
 }

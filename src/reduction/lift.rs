@@ -8,7 +8,7 @@ use crate::facility::{self, ClientId, FacilityId, Share};
 impl Reduction {
     /// Requests sit at the facility of their station and file, or else at a_M. Each cache is topped up
     /// to S_n files; blockers take the other facilities, and fillers the room left in the cached ones.
-    pub fn lift(&self, caching: &caching::Instance, checked: &caching::Checked) -> facility::Solution {
+    pub(crate) fn lift(&self, caching: &caching::Instance, checked: &caching::Checked) -> facility::Solution {
         let (reduced, solution) = (&self.instance, checked.solution());
         let mut seating = Seating {
             reduced,

@@ -13,7 +13,9 @@ use crate::caching::{self, FileId, Placement, Reach, Route, Solution, StationId}
 use crate::facility;
 
 /// How a `facility-*` method turns its assignment into a caching solution.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Mapping {
@@ -36,7 +38,7 @@ pub struct Reading {
 impl Reduction {
     /// Rule 1: n caches i if a_ni serves no blocker of n. Rule 2: a real client at a_ni is routed
     /// to n. Rule 3: the other requests go to the MBS.
-    pub fn read(&self, caching: &caching::Instance, assignment: &facility::Checked) -> Reading {
+    pub(crate) fn read(&self, caching: &caching::Instance, assignment: &facility::Measured) -> Reading {
         let (mut blocked, mut routing, mut carried) = (BTreeSet::new(), Vec::new(), BTreeMap::new());
         for share in assignment.solution().shares() {
             let Some(site @ (station, _)) = self.layout.site(share.facility) else { continue };

@@ -35,8 +35,11 @@ pub fn check_c(c: Decimal) -> Result<Decimal> {
     Ok(c)
 }
 
+/// How the reduction writes the macro station.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Variant {
+    /// As one facility of unlimited capacity.
     General,
     /// Where all B_n are B, a_M becomes ⌈Λ/B⌉ facilities of capacity B. Otherwise as `General`.
     Uniform,
@@ -61,12 +64,13 @@ struct Layout {
     roles: IdVec<ClientId, Role>,
 }
 
+/// The facility instance that a caching instance reduces to.
 #[derive(Clone, Debug)]
 pub struct Reduction {
-    pub instance: facility::Instance,
+    pub(crate) instance: facility::Instance,
     layout: Layout,
     /// D·h in ticks, with D = Λ + Σ B_n (I − 1) from the formula and not from `instance`.
-    pub offset: Cost,
+    pub(crate) offset: Cost,
 }
 
 /// Σ B_n, over the stations that can serve.
@@ -75,6 +79,7 @@ pub fn total_bandwidth(caching: &caching::Instance) -> u128 {
 }
 
 impl Reduction {
+    /// Reduces with the constant `c`; see [`Parameters`](crate::Parameters) for the usual one.
     pub fn new(caching: &caching::Instance, c: Decimal, variant: Variant) -> Result<Self> {
         Self::build(caching, check_c(c)?, variant).map_err(|error: Error| error.at("the reduced instance"))
     }
@@ -143,11 +148,21 @@ impl Reduction {
     }
 
     /// The cost that Theorem 1 pairs with an MBS load.
-    pub fn cost_of(&self, mbs_load: u64) -> Cost {
+    pub(crate) fn cost_of(&self, mbs_load: u64) -> Cost {
         self.offset + Cost::from(mbs_load) * self.instance.scale
     }
 
-    pub fn role(&self, client: ClientId) -> Role {
+    /// The facility instance.
+    pub fn instance(&self) -> &facility::Instance {
+        &self.instance
+    }
+
+    /// Whether all facilities have one capacity, which [`Variant::Uniform`] needs equal bandwidths for.
+    pub fn is_uniform(&self) -> bool {
+        self.instance.unequal_capacities().is_none()
+    }
+
+    pub(crate) fn role(&self, client: ClientId) -> Role {
         self.layout.roles[client]
     }
 }

@@ -18,8 +18,8 @@ fn the_worked_examples_have_the_stated_size_and_optimum() {
         assert_eq!(instance.facility_names.len(), size.0);
         assert_eq!((instance.facilities.len(), instance.client_count(), instance.total_demand()), size);
         for (settings, form) in solvers().iter().flat_map(|it| [(it, Form::Full), (it, Form::Compact)]) {
-            let (lower, upper) = exact::solve(&instance, form, None, settings).unwrap().bracket();
-            assert_eq!([lower, upper].map(|ticks| show(&instance.money(ticks))), [cost; 2]);
+            let solved = exact::solve(&instance, form, None, settings).unwrap();
+            assert_eq!(solved.bounds(&instance).unwrap().to_string(), cost);
         }
     }
 }
@@ -86,18 +86,26 @@ fn brute_force_and_all_three_models_agree_and_the_lemmas_hold() {
             [Variant::General, Variant::Uniform].map(|it| Reduction::new(&caching, DEFAULT_C, it).unwrap());
         for settings in solvers() {
             let direct = model::solve(&caching, None, &settings).unwrap();
-            assert_eq!((direct.lower_bound, direct.best.mbs_load()), (optimum, optimum), "{caching:?}");
+            assert_eq!(
+                (direct.lower_bound(), direct.checked.mbs_load()),
+                (Some(optimum), optimum),
+                "{caching:?}"
+            );
             for (reduction, form) in
                 [(&general, Form::Full), (&general, Form::Compact), (&uniform, Form::Compact)]
             {
                 let cost = reduction.cost_of(optimum);
                 let solved = exact::solve(&reduction.instance, form, None, &settings).unwrap();
-                assert_eq!(solved.bracket(), (cost, cost), "{form} {caching:?}");
-                let back = reduction.read(&caching, solved.best().unwrap()).by_rules;
+                assert_eq!(
+                    (solved.lower_bound, solved.checked().unwrap().cost()),
+                    (Some(cost), cost),
+                    "{form} {caching:?}"
+                );
+                let back = reduction.read(&caching, solved.checked().unwrap()).by_rules;
                 assert_eq!(caching::check(&caching, back).unwrap().mbs_load(), optimum);
                 let lifted =
-                    facility::check(&reduction.instance, reduction.lift(&caching, &direct.best)).unwrap();
-                assert_eq!((lifted.cost(), lifted.is_feasible(&reduction.instance)), (cost, true));
+                    facility::check(&reduction.instance, reduction.lift(&caching, direct.checked())).unwrap();
+                assert_eq!(lifted.cost(), cost);
             }
         }
     }
@@ -116,7 +124,7 @@ fn a_lift_seats_fillers_only_in_the_room_that_requests_leave() {
     for variant in [Variant::General, Variant::Uniform] {
         let reduction = Reduction::new(&caching, DEFAULT_C, variant).unwrap();
         let lifted = facility::check(&reduction.instance, reduction.lift(&caching, &checked)).unwrap();
-        assert_eq!((lifted.cost(), lifted.is_feasible(&reduction.instance)), (reduction.cost_of(7), true));
+        assert_eq!(lifted.cost(), reduction.cost_of(7));
     }
 }
 
@@ -125,12 +133,12 @@ fn algorithm_1_is_within_its_factors_on_reduced_instances() {
     use crate::facility::algorithms::{ALL, Outcome};
     for caching in small_instances(300) {
         let reduction = Reduction::new(&caching, DEFAULT_C, Variant::Uniform).unwrap();
-        let Outcome::Placed(placed) = ALL[0].solve(&reduction.instance, &Settings::default()).unwrap() else {
+        let Outcome::Placed(placed) = ALL[0].place(&reduction.instance, &Settings::default()).unwrap() else {
             panic!()
         };
         // Here the proof gives (1, 2), well within (9, 4).
-        assert!(placed.checked.cost() <= reduction.cost_of(enumerate::optimum(&caching).unwrap()));
-        assert!(placed.checked.max_overload(&reduction.instance).unwrap() <= crate::base::exact::whole(2));
+        assert!(placed.measured.cost() <= reduction.cost_of(enumerate::optimum(&caching).unwrap()));
+        assert!(placed.measured.max_overload(&reduction.instance).unwrap() <= crate::base::exact::whole(2));
     }
 }
 
@@ -149,7 +157,7 @@ fn the_two_mappings_mend_what_the_rules_break() {
         let rest =
             [("filler(n)", "a(n / 2)", 9), ("filler(m)", "a(m / 1)", 3), ("request(k / 3)", "a(M)", 4)];
         let solution = Solution::new(seats.iter().chain(&rest).map(share).collect());
-        reduction.read(&caching, &facility::check(&reduction.instance, solution).unwrap())
+        reduction.read(&caching, &facility::measure(&reduction.instance, solution).unwrap())
     };
     let cache_and_load = |reading: &Reading, mapping| {
         let checked = caching::check(&caching, reading.map(&caching, mapping)).unwrap();

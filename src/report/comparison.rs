@@ -1,12 +1,14 @@
 //! A comparison of either problem, for a reader and for a spreadsheet.
 
-use super::{Block, Table, or_blank, or_dash, overload, rounded};
+use std::io::{self, Write};
+
+use super::{Block, Forms, Table, or_blank, or_dash, overload, rounded};
 use crate::base::exact::show;
 use crate::base::status::{Proof, Status};
 use crate::base::text::{counted, grouped};
 use crate::claims::Claim;
-use crate::compare::{Comparison, FacilityModel, Factors, Gap, Remarks, facility};
-use crate::formats::json::Exact;
+use crate::compare::{Comparison, FacilityComparison, FacilityModel, Factors, Gap, Remarks};
+use crate::formats::json::{self, Exact};
 
 fn money(value: Option<&Exact>) -> Option<String> {
     value.map(|value| show(&value.0))
@@ -148,7 +150,7 @@ pub fn overview(comparison: &Comparison) -> Vec<Block> {
         )),
         Block::Line(format!(
             "Least MBS load: {}",
-            tell_bounds(optimum.mbs_load, optimum.lower_bound, optimum.proof)
+            tell_bounds(optimum.checked.mbs_load(), *comparison.bounds().start(), optimum.proof())
         )),
         Block::Table(models.without_empty_columns()),
     ];
@@ -157,7 +159,7 @@ pub fn overview(comparison: &Comparison) -> Vec<Block> {
     blocks
 }
 
-pub fn facility_overview(comparison: &facility::Comparison) -> Vec<Block> {
+pub fn facility_overview(comparison: &FacilityComparison) -> Vec<Block> {
     let facts = &comparison.instance;
     let sizes = format!(
         "{}, {}, a demand of {}",
@@ -245,7 +247,7 @@ fn method_row(
     ["method".into(), name.into(), status.to_string(), value, bound, gap, extra, seconds.to_string(), detail]
 }
 
-pub fn csv(comparison: &Comparison) -> Table {
+fn csv(comparison: &Comparison) -> Table {
     let (direct, count) = (&comparison.exact.jrc_ur, |count: Option<u64>| count.map(|it| it.to_string()));
     let mut rows = vec![exact_row(
         "jrc-ur",
@@ -274,7 +276,7 @@ pub fn csv(comparison: &Comparison) -> Table {
     csv_table("mbs_load", "literal_mbs_load", rows, comparison.claims())
 }
 
-pub fn facility_csv(comparison: &facility::Comparison) -> Table {
+fn facility_csv(comparison: &FacilityComparison) -> Table {
     let models = comparison.exact.uhcmfl.iter().map(|it| {
         exact_row(
             "uhcmfl",
@@ -294,5 +296,23 @@ pub fn facility_csv(comparison: &facility::Comparison) -> Table {
             &it.remarks,
         )
     });
-    csv_table("cost", "max_overload", models.chain(methods).collect(), &comparison.claims)
+    csv_table("cost", "max_overload", models.chain(methods).collect(), comparison.claims())
 }
+
+macro_rules! forms {
+    ($comparison:ty, $overview:ident, $csv:ident) => {
+        impl Forms for $comparison {
+            fn text(&self) -> Vec<Block> {
+                $overview(self).into_iter().chain([Block::Table(claims(self.claims()))]).collect()
+            }
+            fn json(&self, out: &mut dyn Write) -> io::Result<()> {
+                json::write(out, self)
+            }
+            fn csv(&self) -> io::Result<Table> {
+                Ok($csv(self))
+            }
+        }
+    };
+}
+forms!(Comparison, overview, csv);
+forms!(FacilityComparison, facility_overview, facility_csv);

@@ -3,18 +3,19 @@
 use maud::html;
 
 use super::chart::{Chart, Line, Point};
-use super::comparison::{claims, facility_overview, overview};
+use super::comparison::{claims, overview};
 use super::map::map;
 use super::page::{blocks, page};
-use super::{Block, Table};
+use super::{Forms, Table};
 use crate::caching::Instance;
-use crate::compare::{Comparison, facility};
+use crate::compare::{Comparison, FacilityComparison};
 use crate::study::sweep::Score;
 
 /// The table of traffic lists no more stations than this.
 const LISTED: usize = 200;
 
-pub fn caching(instance: &Instance, comparison: &Comparison) -> String {
+/// A comparison as one HTML page, with maps and the use of bandwidth.
+pub fn comparison_page(instance: &Instance, comparison: &Comparison) -> String {
     let solved: Vec<_> =
         comparison.methods().iter().filter_map(|row| Some((row.method(), row.checked()?))).collect();
     let maps: Vec<_> = solved
@@ -59,8 +60,7 @@ pub fn caching(instance: &Instance, comparison: &Comparison) -> String {
     page(instance.name(), &body)
 }
 
-pub fn facility(comparison: &facility::Comparison) -> String {
-    let all: Vec<Block> =
-        facility_overview(comparison).into_iter().chain([Block::Table(claims(&comparison.claims))]).collect();
-    page(&comparison.instance.name, &blocks(&all))
+/// A comparison of a facility instance as one HTML page.
+pub fn facility_comparison_page(comparison: &FacilityComparison) -> String {
+    page(&comparison.instance.name, &blocks(&comparison.text()))
 }

@@ -8,7 +8,8 @@ use crate::base::text::printable;
 use crate::facility::metric;
 use crate::reduction::{Reduction, Role};
 
-pub fn draw(reduction: &Reduction) -> Result<String> {
+/// A small reduced instance in the language of Graphviz.
+pub fn draw_reduction(reduction: &Reduction) -> Result<String> {
     let (instance, roads) = (&reduction.instance, metric::roads(&reduction.instance));
     limits::DRAWN.check(instance.facilities.len() + instance.clients.len())?;
     // In a label, Graphviz reads backslash escapes and HTML entities.

@@ -1,20 +1,29 @@
 //! Plain values as tables, CSV, LaTeX, SVG, HTML and DOT. Users' text stays text in each.
 
 mod chart;
-pub mod comparison;
-pub mod comparison_page;
-pub mod dot;
+mod comparison;
+mod comparison_page;
+mod dot;
+mod hunt;
 mod map;
 mod page;
-pub mod solution;
-pub mod study;
+mod render;
+mod solution;
+mod study;
 mod study_figures;
 mod study_tables;
 mod table;
 
-pub use table::Table;
+pub use comparison_page::{comparison_page, facility_comparison_page};
+pub use dot::draw_reduction;
+pub(crate) use render::{Block, Forms};
+pub use render::{Format, Render};
+pub use study::{Published, publish};
+pub(crate) use table::Table;
 
-/// The cell of something undefined or unknown.
+pub use crate::base::text::printable;
+
+/// What a table shows for something undefined or unknown.
 const DASH: &str = "–";
 
 fn or_dash(value: Option<impl ToString>) -> String {
@@ -35,23 +44,4 @@ fn rounded(value: f64, decimals: usize) -> String {
 /// A load over a capacity, where a slight overload never shows as 1.
 fn overload(ratio: Option<f64>) -> String {
     or_dash(ratio.map(|ratio| if ratio > 1.0 && ratio < 1.001 { "1.001".into() } else { rounded(ratio, 3) }))
-}
-
-/// A report is a sequence of these.
-pub enum Block {
-    Line(String),
-    Table(Table),
-}
-
-pub fn write_text(out: &mut dyn std::io::Write, blocks: &[Block]) -> std::io::Result<()> {
-    let mut was_table = false;
-    for (at, block) in blocks.iter().enumerate() {
-        let (text, is_table) = match block {
-            Block::Line(line) => (crate::base::text::printable(line).into(), false),
-            Block::Table(table) => (table.text(), true),
-        };
-        writeln!(out, "{}{text}", if at > 0 && (is_table || was_table) { "\n" } else { "" })?;
-        was_table = is_table;
-    }
-    Ok(())
 }

@@ -1,10 +1,14 @@
-//! One method's answer, for a reader and for a spreadsheet.
+//! One method's answer, and the check of a stated one.
+
+use std::io::{self, Write};
 
 use super::comparison::tell_bounds;
-use super::{Block, Table, or_blank, or_dash};
+use super::{Block, Forms, Table, or_blank, or_dash};
 use crate::base::exact::show;
+use crate::base::status::{Proof, Status};
 use crate::base::text::counted;
-use crate::formats::{facility_solution, solution};
+use crate::formats::{Summary, facility_solution, json, solution};
+use crate::methods::{FacilityVerification, Problem, Run, Verification};
 use crate::{caching, facility};
 
 /// A reader sees this many rows and cached files; the JSON has all.
@@ -13,116 +17,160 @@ const SHOWN: (usize, usize) = (40, 12);
 fn with_rows(mut blocks: Vec<Block>, table: Table, all: usize) -> Vec<Block> {
     blocks.extend((!table.is_empty()).then_some(Block::Table(table)));
     blocks.extend(
-        (all > SHOWN.0).then(|| Block::Line(format!("… and {} more; --format json has all", all - SHOWN.0))),
+        (all > SHOWN.0).then(|| Block::Line(format!("… and {} more; the JSON has all", all - SHOWN.0))),
     );
     blocks
 }
 
-pub fn caching_text(
-    instance: &caching::Instance,
-    summary: &solution::Summary,
-    checked: Option<&caching::Checked>,
-) -> Vec<Block> {
-    let result = match (summary.mbs_load, summary.lower_bound) {
-        (Some(load), Some(bound)) => format!("MBS load {}", tell_bounds(load, bound, summary.proof)),
-        (Some(load), None) => format!("MBS load {load} of {}", counted(instance.total_requests(), "request")),
-        (None, _) => summary.status.to_string(),
+impl<P: Problem> Run<P> {
+    fn summary(&self, note: impl Fn(&P::Solved) -> Option<String>) -> Summary<'_, P::Solved> {
+        let note = self.result.as_ref().map_or_else(|failure| Some(failure.to_string()), note);
+        Summary {
+            method: &self.method,
+            solved: self.result.as_ref().ok(),
+            literal_mbs_load: None,
+            note,
+            seconds: self.seconds,
+        }
+    }
+}
+
+fn caching_summary(run: &Run) -> Summary<'_, caching::Solved> {
+    let unproven = |it: &caching::Solved| {
+        let bound = it.stated_bound.filter(|&bound| Some(bound) > it.lower_bound())?;
+        Some(format!("it states a lower bound of {bound}, which no certificate proves"))
     };
-    let mut blocks = vec![Block::Line(format!("{} by {}: {result}", instance.name(), summary.method))];
-    blocks.extend(
-        summary
-            .literal_mbs_load
-            .map(|load| format!("By Rules 1 to 3 the load is {load}"))
-            .into_iter()
-            .chain(summary.note.clone())
-            .map(Block::Line),
-    );
-    let Some(checked) = checked else { return blocks };
-    let mut table = Table::new(["Station", "Serves", "Bandwidth", "Caches"]);
-    for station in instance.stations().take(SHOWN.0) {
-        let mut files: Vec<String> =
-            checked.solution().placement.files(station).map(|file| instance.file_name(file).into()).collect();
-        let rest = files.split_off(SHOWN.1.min(files.len())).len();
-        let cache = files.join(", ") + &or_blank((rest > 0).then(|| format!(" and {rest} more")));
-        table.push([
-            instance.station_name(station).into(),
-            checked.traffic(station).to_string(),
-            instance.bandwidth(station).to_string(),
-            cache,
-        ]);
+    let literal_mbs_load = run.steps().map(|it| it.literal.mbs_load());
+    Summary { literal_mbs_load, ..run.summary(|it| it.note.clone().or(unproven(it))) }
+}
+
+impl Forms for (&caching::Instance, &Run) {
+    fn text(&self) -> Vec<Block> {
+        let (instance, summary) = (self.0, caching_summary(self.1));
+        let result = match summary.solved.map(|it| (it.checked.mbs_load(), it.bound)) {
+            Some((load, Some((bound, proof)))) => {
+                format!("MBS load {}", tell_bounds(load, bound, Some(proof)))
+            }
+            Some((load, None)) => {
+                format!("MBS load {load} of {}", counted(instance.total_requests(), "request"))
+            }
+            None => Status::Unknown.to_string(),
+        };
+        let first = format!("{} by {}: {result}", instance.name(), summary.method);
+        let literal = summary.literal_mbs_load.map(|load| format!("By Rules 1 to 3 the load is {load}"));
+        let blocks = [Some(first), literal, summary.note].into_iter().flatten().map(Block::Line).collect();
+        let Some(caching::Solved { checked, .. }) = summary.solved else { return blocks };
+        let mut table = Table::new(["Station", "Serves", "Bandwidth", "Caches"]);
+        for station in instance.stations().take(SHOWN.0) {
+            let mut files: Vec<String> = checked
+                .solution()
+                .placement
+                .files(station)
+                .map(|file| instance.file_name(file).into())
+                .collect();
+            let rest = files.split_off(SHOWN.1.min(files.len())).len();
+            let cache = files.join(", ") + &or_blank((rest > 0).then(|| format!(" and {rest} more")));
+            let [serves, bandwidth] =
+                [checked.traffic(station), instance.bandwidth(station)].map(|it| it.to_string());
+            table.push([instance.station_name(station).into(), serves, bandwidth, cache]);
+        }
+        with_rows(blocks, table, instance.stations().len())
     }
-    with_rows(blocks, table, instance.stations().len())
-}
 
-pub fn caching_csv(summary: &solution::Summary) -> Table {
-    let mut table = Table::new([
-        "method",
-        "status",
-        "mbs_load",
-        "lower_bound",
-        "proof",
-        "literal_mbs_load",
-        "seconds",
-        "note",
-    ]);
-    let [load, bound, literal] =
-        [summary.mbs_load, summary.lower_bound, summary.literal_mbs_load].map(or_blank);
-    table.push([
-        summary.method.clone(),
-        summary.status.to_string(),
-        load,
-        bound,
-        or_blank(summary.proof),
-        literal,
-        summary.seconds.to_string(),
-        or_blank(summary.note.as_ref()),
-    ]);
-    table
-}
-
-/// The cost and the lower bound.
-fn costs(instance: &facility::Instance, summary: &facility_solution::Summary<'_>) -> [Option<String>; 2] {
-    [summary.checked.map(facility::Checked::cost), summary.lower_bound]
-        .map(|ticks| ticks.map(|it| show(&instance.money(it))))
-}
-
-pub fn facility_text(instance: &facility::Instance, summary: &facility_solution::Summary<'_>) -> Vec<Block> {
-    let [cost, bound] = costs(instance, summary);
-    let bound = bound.filter(|bound| Some(bound) != cost.as_ref()).map(|bound| format!(", at least {bound}"));
-    let line = format!(
-        "{} by {}: {}{}{}",
-        instance.name,
-        summary.method,
-        summary.status,
-        or_blank(cost.map(|cost| format!(", cost {cost}"))),
-        or_blank(bound)
-    );
-    let blocks = [line].into_iter().chain(summary.note.map(String::from)).map(Block::Line).collect();
-    let Some(checked) = summary.checked else { return blocks };
-    let mut table = Table::new(["Open facility", "Load", "Capacity"]);
-    for &id in checked.solution().open.iter().take(SHOWN.0) {
-        table.push([
-            instance.facility_name(id).into(),
-            checked.load(id).to_string(),
-            or_dash(instance.facilities[id].capacity),
-        ]);
+    fn json(&self, out: &mut dyn Write) -> io::Result<()> {
+        solution::write(out, self.0, &caching_summary(self.1))
     }
-    with_rows(blocks, table, checked.solution().open.len())
+
+    fn csv(&self) -> io::Result<Table> {
+        let Summary { method, solved, literal_mbs_load, note, seconds } = caching_summary(self.1);
+        Ok(Table::of_row([
+            ("method", method.into()),
+            ("status", solved.map_or(Status::Unknown, |it| it.status()).to_string()),
+            ("mbs_load", or_blank(solved.map(|it| it.checked.mbs_load()))),
+            ("lower_bound", or_blank(solved.and_then(|it| it.lower_bound()))),
+            ("proof", or_blank(solved.and_then(|it| it.proof()))),
+            ("literal_mbs_load", or_blank(literal_mbs_load)),
+            ("seconds", seconds.to_string()),
+            ("note", or_blank(note)),
+        ]))
+    }
 }
 
-pub fn facility_csv(instance: &facility::Instance, summary: &facility_solution::Summary<'_>) -> Table {
-    let mut table =
-        Table::new(["method", "status", "cost", "lower_bound", "max_overload", "seconds", "note"]);
-    let [cost, bound] = costs(instance, summary).map(or_blank);
-    let overload = summary.checked.and_then(|it| it.max_overload(instance)).map(|it| show(&it));
-    table.push([
-        summary.method.into(),
-        summary.status.to_string(),
-        cost,
-        bound,
-        or_blank(overload),
-        summary.seconds.to_string(),
-        or_blank(summary.note),
-    ]);
-    table
+/// The status, the cost and the lower bound.
+fn standing(
+    instance: &facility::Instance,
+    solved: Option<&facility::Solved>,
+) -> (Status, [Option<String>; 2]) {
+    let ticks = [solved.and_then(|it| Some(it.measured()?.cost())), solved.and_then(|it| it.lower_bound)];
+    (solved.map_or(Status::Unknown, |it| it.status()), ticks.map(|it| Some(show(&instance.money(it?)))))
+}
+
+impl Forms for (&facility::Instance, &Run<facility::Instance>) {
+    fn text(&self) -> Vec<Block> {
+        let (instance, Summary { method, solved, note, .. }) = (self.0, self.1.summary(|it| it.note.clone()));
+        let (status, [cost, bound]) = standing(instance, solved);
+        let bound =
+            or_blank(bound.filter(|bound| Some(bound) != cost.as_ref()).map(|it| format!(", at least {it}")));
+        let cost = or_blank(cost.map(|cost| format!(", cost {cost}")));
+        let first = format!("{} by {method}: {status}{cost}{bound}", instance.name);
+        let blocks = [first].into_iter().chain(note).map(Block::Line).collect();
+        let Some(measured) = solved.and_then(|it| it.measured()) else { return blocks };
+        let mut table = Table::new(["Open facility", "Load", "Capacity"]);
+        for &id in measured.solution().open.iter().take(SHOWN.0) {
+            let capacity = or_dash(instance.facilities[id].capacity);
+            table.push([instance.facility_name(id).into(), measured.load(id).to_string(), capacity]);
+        }
+        with_rows(blocks, table, measured.solution().open.len())
+    }
+
+    fn json(&self, out: &mut dyn Write) -> io::Result<()> {
+        facility_solution::write(out, self.0, &self.1.summary(|it| it.note.clone()))
+    }
+
+    fn csv(&self) -> io::Result<Table> {
+        let Summary { method, solved, note, seconds, .. } = self.1.summary(|it| it.note.clone());
+        let (status, [cost, bound]) = standing(self.0, solved);
+        Ok(Table::of_row([
+            ("method", method.into()),
+            ("status", status.to_string()),
+            ("cost", or_blank(cost)),
+            ("lower_bound", or_blank(bound)),
+            (
+                "max_overload",
+                or_blank(solved.and_then(|it| Some(show(&it.measured()?.max_overload(self.0)?)))),
+            ),
+            ("seconds", seconds.to_string()),
+            ("note", or_blank(note)),
+        ]))
+    }
+}
+
+fn verdict(score: Option<String>, violations: &[String]) -> Vec<Block> {
+    let word = if violations.is_empty() { "feasible" } else { "infeasible" };
+    let first = score.map_or(word.into(), |score| format!("{word}: {score}"));
+    [first].into_iter().chain(violations.iter().map(|it| format!("  {it}"))).map(Block::Line).collect()
+}
+
+impl Forms for Verification {
+    fn text(&self) -> Vec<Block> {
+        let score = self.mbs_load.map(|load| match self.certified_lower_bound {
+            Some(bound) => format!("MBS load {}", tell_bounds(load, bound, Some(Proof::Certificate))),
+            None => format!("MBS load {load}"),
+        });
+        verdict(score, &self.violations)
+    }
+
+    fn json(&self, out: &mut dyn Write) -> io::Result<()> {
+        json::write(out, self)
+    }
+}
+
+impl Forms for FacilityVerification {
+    fn text(&self) -> Vec<Block> {
+        verdict(self.cost.as_ref().map(|cost| format!("cost {}", show(&cost.0))), &self.violations)
+    }
+
+    fn json(&self, out: &mut dyn Write) -> io::Result<()> {
+        json::write(out, self)
+    }
 }

@@ -7,21 +7,65 @@ use maud::{Markup, html};
 
 use super::page::page;
 use super::study_figures::figures;
-pub use super::study_tables::{beside_the_paper, failures, loads};
-use super::{Table, study_tables as tables};
+use super::study_tables::{beside_the_paper, failures, loads};
+use super::{Block, Forms, Table, study_tables as tables};
+use crate::base::error::{Result, invalid};
 use crate::base::text::{counted, printable};
 use crate::study::sweep::{Experiment, Plot, Results};
 
+/// A study whose report has been written. It renders as its main tables.
+pub struct Published<'a> {
+    results: &'a Results,
+    /// The page that shows every figure and table.
+    pub page: PathBuf,
+}
+
+/// Writes the page, figures, CSV files and LaTeX tables into the study's folder. `timings` adds each
+/// run's seconds; only they differ between two sweeps of one study.
+pub fn publish(results: &Results, timings: bool) -> Result<Published<'_>> {
+    let (report, store) =
+        (Report::new(results, timings).map_err(|error| invalid!("{error}"))?, &results.store);
+    let _lock = store.lock();
+    for (path, bytes) in &report.files {
+        store.write(path, &|out| out.write_all(bytes))?;
+    }
+    Ok(Published { results, page: store.folder.join("report.html") })
+}
+
+impl Forms for Published<'_> {
+    fn text(&self) -> Vec<Block> {
+        let mut tables = vec![beside_the_paper(self.results), failures(self.results)];
+        if let [only] = &self.results.plan.experiments[..]
+            && only.plot != Plot::RatioBound
+        {
+            tables.insert(0, loads(self.results, only));
+        }
+        let tables = tables.into_iter().filter(|table| !table.is_empty()).map(Block::Table);
+        tables.chain([Block::Line(format!("Report: {}", self.page.display()))]).collect()
+    }
+
+    fn json(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        crate::formats::json::write(
+            out,
+            &serde_json::json!({"page": self.page, "missing": self.results.missing}),
+        )
+    }
+
+    /// One row for each run.
+    fn csv(&self) -> std::io::Result<Table> {
+        Ok(tables::runs_csv(self.results, true))
+    }
+}
+
 #[derive(Default)]
-pub struct Report {
+struct Report {
     /// Paths within the study's folder. The page is last, so that it appears after what it names.
-    pub files: Vec<(PathBuf, Vec<u8>)>,
+    files: Vec<(PathBuf, Vec<u8>)>,
     names: HashSet<String>,
 }
 
 impl Report {
-    /// Only `timings` makes two reports of the same study differ.
-    pub fn new(results: &Results, timings: bool) -> std::io::Result<Self> {
+    fn new(results: &Results, timings: bool) -> std::io::Result<Self> {
         let (mut report, plan, paper, failures) =
             (Self::default(), &results.plan, beside_the_paper(results), failures(results));
         let mut sheets = vec![

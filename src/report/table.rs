@@ -23,6 +23,13 @@ impl Table {
         Self { header: header.into_iter().map(|name| name.to_string()).collect(), rows: Vec::new() }
     }
 
+    /// One row, with each value beside the name of its column.
+    pub fn of_row<const N: usize>(columns: [(&str, String); N]) -> Self {
+        let mut table = Self::new(columns.iter().map(|column| column.0));
+        table.push(columns.map(|column| column.1));
+        table
+    }
+
     /// A short row is filled with empty cells.
     pub fn push(&mut self, row: impl IntoIterator<Item = String>) {
         let cells =

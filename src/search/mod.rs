@@ -26,7 +26,7 @@ use std::time::Instant;
 
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
-use crate::caching::{Bounded, Certificate, Checked, Instance, Placement, Solution, check};
+use crate::caching::{Certificate, Checked, Instance, Placement, Solution, Solved, check};
 use crate::milp;
 use network::Network;
 use plan::Search;
@@ -36,13 +36,13 @@ use policy::Policy;
 const FINISHING: u32 = 5;
 
 /// Searches until the load is within the relative `gap` of the bound, or a limit is reached.
-pub fn solve(instance: &Instance, start: Option<&Checked>, gap: f64, settings: &Settings) -> Result<Bounded> {
+pub fn solve(instance: &Instance, start: Option<&Checked>, gap: f64, settings: &Settings) -> Result<Solved> {
     let run = |settings: &Settings| search(instance, start, gap, &Policy::TUNED, settings);
-    milp::on_chosen_solver(settings, run, Bounded::bracket)
+    milp::on_chosen_solver(settings, run, |it| Some(it.bounds()))
 }
 
 /// The first round alone: prices and a short local search, with no solver.
-pub fn first_round(instance: &Instance, start: Option<&Checked>, settings: &Settings) -> Result<Bounded> {
+pub fn first_round(instance: &Instance, start: Option<&Checked>, settings: &Settings) -> Result<Solved> {
     search(instance, start, 0.0, &Policy { rounds: 1, ..Policy::TUNED }, settings)
 }
 
@@ -52,7 +52,7 @@ fn search(
     gap: f64,
     policy: &Policy,
     settings: &Settings,
-) -> Result<Bounded> {
+) -> Result<Solved> {
     let began = Instant::now();
     let networks = network::split(instance);
     let settings =
@@ -95,5 +95,5 @@ fn search(
     if searches.iter().any(|search| search.gap() < 0) || lower_bound > best.mbs_load() {
         return Err(wrong(format!("a bound of {lower_bound} beside a checked load of {}", best.mbs_load())));
     }
-    Ok(Bounded { best, lower_bound, certificate: Some(certificate) })
+    Solved::bounded(best, lower_bound).certified(certificate, instance)
 }

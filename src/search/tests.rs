@@ -31,8 +31,13 @@ fn stages_reached(policy: &Policy, settings: &Settings) -> (usize, usize) {
     let (mut cut, mut branched) = (0, 0);
     for instance in rings(100) {
         let found = search(&instance, None, 0.0, policy, settings).unwrap();
-        let (optimum, certificate) = (enumerate::optimum(&instance).unwrap(), found.certificate.unwrap());
-        assert_eq!((found.best.mbs_load(), found.lower_bound), (optimum, optimum), "{instance:?}");
+        let (optimum, certificate) =
+            (enumerate::optimum(&instance).unwrap(), found.certificate.as_ref().unwrap());
+        assert_eq!(
+            (found.checked.mbs_load(), found.lower_bound().unwrap()),
+            (optimum, optimum),
+            "{instance:?}"
+        );
         assert!(certificate.lower_bound(&instance) <= optimum);
         cut += usize::from(!certificate.cuts.is_empty());
         branched += usize::from(certificate.lower_bound(&instance) < optimum);

@@ -1,7 +1,10 @@
 //! Work over many instances: the paper's scenario, sweeps, and hunts for a worst case.
 
-pub mod hunt;
+pub(crate) mod hunt;
 mod scenario;
-pub mod sweep;
+pub(crate) mod sweep;
 
-pub use scenario::Scenario;
+pub use hunt::{Catch, Hunt, Sizes, Target, Witness};
+pub use scenario::{Scenario, Span};
+pub use sweep::slurm::{SlurmRequest, Submission};
+pub use sweep::{Overrides, Plan, Results, Shard, Sweep, Tally, definition};

@@ -34,38 +34,30 @@ const PAPER: Scenario = Scenario {
     total_requests: None,
 };
 
-#[derive(Clone, Debug, PartialEq, clap::Args, Serialize, Deserialize)]
+/// The parameters of a drawn instance. The default is the paper's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 #[serde(default, deny_unknown_fields)]
 pub struct Scenario {
     /// Small stations
-    #[arg(long, default_value_t = PAPER.stations)]
     pub stations: u64,
     /// Users
-    #[arg(long, default_value_t = PAPER.users, conflicts_with = "total_requests")]
     pub users: u64,
     /// Files, all of size 1
-    #[arg(long, default_value_t = PAPER.files)]
     pub files: u64,
     /// The files that a station holds
-    #[arg(long, default_value_t = PAPER.storage)]
     pub storage: u64,
     /// The requests that a station serves
-    #[arg(long, default_value_t = PAPER.bandwidth)]
     pub bandwidth: u64,
     /// The shape of the files' popularity; 0 is uniform
-    #[arg(long, default_value_t = PAPER.zipf)]
     pub zipf: f64,
-    /// The radius of the cell in metres
-    #[arg(long, default_value_t = PAPER.radius)]
+    /// The radius of the macro cell in metres
     pub radius: f64,
     /// The range of a station in metres
-    #[arg(long, default_value_t = PAPER.range)]
     pub range: f64,
     /// The requests of each user: a number, or uniform in a span such as 1..10
-    #[arg(long, default_value_t = PAPER.requests)]
     pub requests: Span,
     /// Add users until there are this many requests
-    #[arg(long)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub total_requests: Option<u64>,
 }
@@ -77,7 +69,7 @@ impl Default for Scenario {
 }
 
 impl Scenario {
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let Span { least, most } = self.requests;
         if self.total_requests.is_some_and(|total| total > 0 && most == 0) {
             return Err(invalid!("users with no requests never add up to a total"));
@@ -98,11 +90,12 @@ impl Scenario {
     }
 
     /// Λ, on average.
-    pub fn expected_requests(&self) -> f64 {
+    pub(crate) fn expected_requests(&self) -> f64 {
         let each = (self.requests.least as f64 + self.requests.most as f64) / 2.0;
         self.total_requests.map_or(self.users as f64 * each, |total| total as f64)
     }
 
+    /// Draws an instance. A seed gives the same one on every platform.
     pub fn generate(&self, seed: u64) -> Result<Instance> {
         self.check()?;
         let [mut sites, mut homes, mut counts, mut files] = [1, 2, 3, 4].map(|stream| random(seed, stream));

@@ -5,6 +5,11 @@ use std::path::Path;
 
 use crate::support::*;
 
+/// The command line compiles here, outside the crate, so it can use nothing but the public API.
+#[allow(dead_code)]
+#[path = "../../src/cli/mod.rs"]
+mod cli;
+
 /// A module may import only from the layers before its own.
 const LAYERS: [&[&str]; 12] = [
     &["base"],
@@ -85,6 +90,7 @@ fn only_the_command_line_prints_and_only_the_solver_boundary_is_unsafe() {
                 || !["println!", "stdout()", "stderr()", "process::exit"].iter().any(|it| code.contains(it)),
             "{name}"
         );
+        assert!(name.starts_with("cli/") || !code.contains("clap"), "{name}");
         assert!(name.starts_with("milp/") || !code.contains("unsafe_code"), "{name}");
     }
 }

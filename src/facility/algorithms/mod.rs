@@ -8,7 +8,7 @@ mod local_search;
 mod parts;
 mod tree_program;
 
-use super::{Checked, ClientId, FacilityId, Instance, Share, Solution, check, split};
+use super::{ClientId, FacilityId, Instance, Measured, Share, Solution, measure, split};
 use crate::base::error::{Error, Result};
 use crate::base::exact::{Rational, fraction, show_briefly};
 use crate::base::ids::IdVec;
@@ -105,7 +105,7 @@ impl From<Error> for Stuck {
 /// An algorithm's checked assignment.
 #[derive(Clone, Debug)]
 pub struct Placed {
-    pub checked: Checked,
+    pub measured: Measured,
     /// A limit stopped the local search, so β stands but α does not.
     pub stopped: bool,
     /// A client was split onto a facility that it does not fit, which voids Algorithm 4's β.
@@ -123,7 +123,7 @@ pub enum Outcome {
 
 impl Algorithm {
     /// Runs on each connected component, and checks the result.
-    pub fn solve(&self, instance: &Instance, settings: &Settings) -> Result<Outcome> {
+    pub fn place(&self, instance: &Instance, settings: &Settings) -> Result<Outcome> {
         let (mut shares, mut stopped, mut misfit) = (Vec::new(), false, None);
         let mut random = random(settings.seed, 0);
         for part in split::components(instance)? {
@@ -147,9 +147,9 @@ impl Algorithm {
                 ..it
             }));
         }
-        let checked = check(instance, Solution::new(shares))
+        let measured = measure(instance, Solution::new(shares))
             .map_err(|violations| Error::wrong_answer(self.name, &violations[0]))?;
-        Ok(Outcome::Placed(Placed { checked, stopped, misfit }))
+        Ok(Outcome::Placed(Placed { measured, stopped, misfit }))
     }
 }
 

@@ -5,7 +5,7 @@ use crate::graph::Cost;
 use crate::testing::{cheapest_assignment, line, metric_instances, solvers};
 
 fn placed(number: usize, instance: &Instance, settings: &Settings) -> Placed {
-    match ALL[number - 1].solve(instance, settings).unwrap() {
+    match ALL[number - 1].place(instance, settings).unwrap() {
         Outcome::Placed(placed) => placed,
         other => panic!("{other:?} from {number} on {instance:?}"),
     }
@@ -13,7 +13,7 @@ fn placed(number: usize, instance: &Instance, settings: &Settings) -> Placed {
 
 /// The cost, and the measured β.
 fn result(number: usize, instance: &Instance) -> (Cost, Rational) {
-    let checked = placed(number, instance, &Settings::default()).checked;
+    let checked = placed(number, instance, &Settings::default()).measured;
     (checked.cost(), checked.max_overload(instance).unwrap())
 }
 
@@ -26,7 +26,7 @@ fn each_algorithm_keeps_its_proven_factors() {
             if algorithm.uniform && instance.unequal_capacities().is_some() {
                 // Outside its preconditions it must still end with a checked answer or a reason.
                 assert!(!matches!(
-                    algorithm.solve(&instance, &Settings::default()).unwrap(),
+                    algorithm.place(&instance, &Settings::default()).unwrap(),
                     Outcome::Infeasible
                 ));
                 continue;
@@ -36,11 +36,11 @@ fn each_algorithm_keeps_its_proven_factors() {
             let runs: Vec<Placed> = (0..seeds)
                 .map(|seed| placed(number, &instance, &Settings::default().with_seed(seed)))
                 .collect();
-            let mean = fraction(runs.iter().map(|run| run.checked.cost()).sum::<Cost>(), seeds);
+            let mean = fraction(runs.iter().map(|run| run.measured.cost()).sum::<Cost>(), seeds);
             assert!(mean <= alpha * whole(optimum), "α of {number} on {instance:?}");
             for run in runs.iter().filter(|run| run.misfit.is_none()) {
                 assert!(
-                    run.checked.max_overload(&instance).unwrap() <= beta,
+                    run.measured.max_overload(&instance).unwrap() <= beta,
                     "β of {number} on {instance:?}"
                 );
             }
@@ -67,7 +67,7 @@ fn filtering_and_rounding_cost_at_most_their_bound_on_the_relaxation() {
             .iter()
             .map(|&it| instance.facilities[it].opening_cost)
             .sum();
-        let cost = check(&instance, Solution::new(whole_clients.shares().to_vec())).unwrap().cost();
+        let cost = measure(&instance, Solution::new(whole_clients.shares().to_vec())).unwrap().cost();
         assert!(whole(cost - fees) <= connecting(&rounded), "{instance:?}");
     }
 }
@@ -117,7 +117,7 @@ fn algorithm_1_opens_the_cheapest_of_a_cluster_of_fractional_facilities() {
 #[test]
 fn algorithm_2_filters_at_a_level_that_depends_on_the_seed() {
     let differs = |instance: &Instance| {
-        let cost = |seed| placed(2, instance, &Settings::default().with_seed(seed)).checked.cost();
+        let cost = |seed| placed(2, instance, &Settings::default().with_seed(seed)).measured.cost();
         cheapest_assignment(instance).is_some() && (2..6).any(|seed| cost(seed) != cost(1))
     };
     assert!(metric_instances(400, true).any(|instance| differs(&instance)));
@@ -168,7 +168,7 @@ fn algorithm_6_pools_small_clients_as_a_fluid() {
 #[test]
 fn the_tree_programs_refuse_too_many_states() {
     let clients: Vec<(u64, u64)> = (0..21).map(|power| (0, 1 << power)).collect();
-    let outcome = ALL[6].solve(&line(&[(0, 1 << 22, 0)], &clients), &Settings::default()).unwrap();
+    let outcome = ALL[6].place(&line(&[(0, 1 << 22, 0)], &clients), &Settings::default()).unwrap();
     assert!(matches!(outcome, Outcome::Unknown(reason) if reason.contains("2,097,152 states")));
 }
 
@@ -188,7 +188,7 @@ fn algorithm_9_puts_two_medium_clients_together_but_never_three() {
 #[test]
 fn only_a_failed_flow_means_infeasible() {
     let outcome =
-        |number: usize, instance: &Instance| ALL[number - 1].solve(instance, &Settings::default()).unwrap();
+        |number: usize, instance: &Instance| ALL[number - 1].place(instance, &Settings::default()).unwrap();
     let short = line(&[(0, 3, 1)], &[(0, 2), (0, 2)]);
     assert!([1, 3, 4, 5, 8].iter().all(|&number| matches!(outcome(number, &short), Outcome::Infeasible)));
     assert!(matches!(outcome(8, &line(&[(0, 10, 1), (0, 10, 1)], &[(0, 6); 3])), Outcome::Unknown(_)));

@@ -14,7 +14,7 @@ use super::{Algorithm, Job, Stuck, local_capacities};
 use crate::base::error::Result;
 use crate::base::ids::IdVec;
 use crate::base::limits;
-use crate::facility::{ClientId, FacilityId, Instance, Share, Solution, check};
+use crate::facility::{ClientId, FacilityId, Instance, Share, Solution, measure};
 use crate::graph::{Cost, Unsolved};
 
 pub static WITH_FLUID: Algorithm = Algorithm {
@@ -100,7 +100,7 @@ fn run(job: &mut Job<'_>, classes: &[Class]) -> Result<Vec<Share>, Stuck> {
         results.push(shares);
     }
     let cost = |shares: &Vec<Share>| {
-        check(instance, Solution::new(shares.clone())).map_or(Cost::MAX, |it| it.cost())
+        measure(instance, Solution::new(shares.clone())).map_or(Cost::MAX, |it| it.cost())
     };
     Ok(results.into_iter().min_by_key(cost).unwrap_or_default())
 }

@@ -5,17 +5,17 @@ mod shape;
 
 pub use shape::{Shape, full_size};
 
-use super::{Checked, Instance, check, obstacle};
+use super::{Checked, Instance, Solved, check, obstacle};
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
-use crate::base::status::Status;
-use crate::base::text::display_as_serialized;
-use crate::graph::Cost;
-use crate::milp::{self, Bracket};
+use crate::milp;
 
 /// Which MILP.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Form {
     /// One binary for each client and facility
     Full,
@@ -25,47 +25,11 @@ pub enum Form {
 
 impl Form {
     /// How the names of its assignment variables begin; a solver's solution file is recognised by it.
-    pub fn prefix(self) -> &'static str {
+    pub(crate) fn prefix(self) -> &'static str {
         match self {
             Self::Full => "goes_",
             Self::Compact => "count_",
         }
-    }
-}
-
-display_as_serialized!(Form);
-
-/// What the search knows when it ends or is stopped.
-#[derive(Clone, Debug)]
-pub enum Bounded {
-    /// With the reason.
-    Infeasible(String),
-    /// No solution costs less than `lower_bound`; `best` is within every capacity.
-    Between { lower_bound: Cost, best: Option<Checked> },
-}
-
-impl Bounded {
-    pub fn best(&self) -> Option<&Checked> {
-        match self {
-            Self::Between { best, .. } => best.as_ref(),
-            Self::Infeasible(_) => None,
-        }
-    }
-
-    pub fn lower_bound(&self) -> Option<Cost> {
-        match self {
-            Self::Between { lower_bound, .. } => Some(*lower_bound),
-            Self::Infeasible(_) => None,
-        }
-    }
-
-    pub fn status(&self) -> Status {
-        self.lower_bound()
-            .map_or(Status::Infeasible, |bound| Status::of(self.best().map(Checked::cost), Some(bound)))
-    }
-
-    pub fn bracket(&self) -> Bracket {
-        (self.lower_bound().unwrap_or(Cost::MAX), self.best().map_or(Cost::MAX, Checked::cost))
     }
 }
 
@@ -74,17 +38,17 @@ pub fn solve(
     form: Form,
     start: Option<&Checked>,
     settings: &Settings,
-) -> Result<Bounded> {
+) -> Result<Solved> {
     if let Some(reason) = obstacle::find(instance) {
-        return Ok(Bounded::Infeasible(reason));
+        return Ok(Solved::infeasible(reason));
     }
     let Some(shape) = Shape::new(instance, form, settings)? else {
-        return Ok(Bounded::Between { lower_bound: 0, best: start.cloned() });
+        return Ok(Solved::bounded(start.cloned(), 0));
     };
     milp::on_chosen_solver(
         settings,
         |settings| solve_shape(instance, &shape, start, settings),
-        Bounded::bracket,
+        |it| it.bounds(instance),
     )
 }
 
@@ -95,10 +59,10 @@ fn solve_shape(
     shape: &Shape,
     start: Option<&Checked>,
     settings: &Settings,
-) -> Result<Bounded> {
+) -> Result<Solved> {
     let wrong = |what: &str| Error::wrong_answer(settings.solver, what);
     let fallback = check(instance, shape.solution(instance, &shape.first_fit())).ok();
-    let mut best = start.cloned().into_iter().chain(fallback).min_by_key(Checked::cost);
+    let mut best = start.cloned().into_iter().chain(fallback).min_by_key(|it| it.cost());
     let (mut excluded, mut lower_bound) = (Vec::new(), shape.least_cost());
     loop {
         let (mut model, variables) = model::build(instance, shape, &excluded, false)?;
@@ -107,8 +71,8 @@ fn solve_shape(
         if outcome.infeasible {
             return match best {
                 Some(_) => Err(wrong("it calls an instance infeasible that has a checked solution")),
-                None => Ok(Bounded::Infeasible(
-                    "the clients cannot be packed whole into the facilities that they may use".into(),
+                None => Ok(Solved::infeasible(
+                    "the clients cannot be packed whole into the facilities that they may use",
                 )),
             };
         }
@@ -118,7 +82,7 @@ fn solve_shape(
         if overloads.is_empty() {
             let found = check(instance, shape.solution(instance, &counts))
                 .map_err(|violations| wrong(&violations[0]))?;
-            best = [found].into_iter().chain(best).min_by_key(Checked::cost);
+            best = [found].into_iter().chain(best).min_by_key(|it| it.cost());
             break;
         }
         if overloads.iter().all(|load| excluded.contains(load)) {
@@ -127,11 +91,10 @@ fn solve_shape(
         excluded.extend(overloads);
     }
     match &best {
-        Some(best) if !best.is_feasible(instance) => Err(wrong(&best.overloads(instance)[0])),
         Some(best) if lower_bound > best.cost() => {
             Err(wrong("its bound is above the cost of a checked solution"))
         }
-        _ => Ok(Bounded::Between { lower_bound, best }),
+        _ => Ok(Solved::bounded(best, lower_bound)),
     }
 }
 

@@ -1,4 +1,5 @@
 use super::*;
+use crate::base::bounds::Bounds;
 use crate::base::ids::Id;
 use crate::testing::{cheapest_assignment, facility_fixture, metric_instances, solvers};
 
@@ -9,12 +10,9 @@ fn both_models_equal_brute_force_on_both_solvers() {
         let optimum = cheapest_assignment(&instance);
         infeasible += usize::from(optimum.is_none());
         for (settings, form) in solvers().iter().flat_map(|it| [(it, Form::Full), (it, Form::Compact)]) {
-            let bracket = solve(&instance, form, None, settings).unwrap().bracket();
-            assert_eq!(
-                bracket,
-                (optimum.unwrap_or(Cost::MAX), optimum.unwrap_or(Cost::MAX)),
-                "{form} {instance:?}"
-            );
+            let solved = solve(&instance, form, None, settings).unwrap();
+            let expected = optimum.map(|cost| Bounds::between(cost, cost).map(|it| instance.money(it)));
+            assert_eq!(solved.bounds(&instance), expected, "{form} {instance:?}");
         }
     }
     assert!((1..50).contains(&infeasible), "{infeasible}");
@@ -46,14 +44,17 @@ fn one_unit_too_many_is_an_overload() {
 fn a_start_survives_a_cancelled_solve() {
     for instance in metric_instances(20, false) {
         let Some(start) =
-            solve(&instance, Form::Compact, None, &Settings::default()).unwrap().best().cloned()
+            solve(&instance, Form::Compact, None, &Settings::default()).unwrap().checked().cloned()
         else {
             continue;
         };
         let warm = solve(&instance, Form::Full, Some(&start), &Settings::default()).unwrap();
-        assert_eq!(warm.bracket(), (start.cost(), start.cost()));
+        assert_eq!((warm.lower_bound, warm.checked().unwrap().cost()), (Some(start.cost()), start.cost()));
         let cancelled = Settings::default();
         cancelled.cancel();
-        assert_eq!(solve(&instance, Form::Full, Some(&start), &cancelled).unwrap().bracket().1, start.cost());
+        assert_eq!(
+            solve(&instance, Form::Full, Some(&start), &cancelled).unwrap().checked().unwrap().cost(),
+            start.cost()
+        );
     }
 }

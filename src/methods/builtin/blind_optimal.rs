@@ -1,9 +1,11 @@
 //! What ignoring bandwidth costs even a perfect planner.
 
-use super::{Builtin, Job};
+use super::Builtin;
 use crate::base::error::Result;
+use crate::caching::Solution;
+use crate::formats::Proposal;
+use crate::methods::{Answer, Task};
 use crate::search;
-use crate::methods::Solved;
 
 pub static METHODS: &[Builtin] = &[Builtin::new(
     "blind-optimal",
@@ -11,10 +13,11 @@ pub static METHODS: &[Builtin] = &[Builtin::new(
     run,
 )];
 
-fn run(job: &Job<'_>) -> Result<Solved> {
-    let blind = search::solve(&job.instance.without_bandwidth(), None, 0.0, job.settings)?;
-    let gap = blind.best.mbs_load() - blind.lower_bound;
+fn run(task: &Task<'_>) -> Result<Answer> {
+    let blind = search::solve(&task.instance.without_bandwidth(), None, 0.0, task.settings)?;
+    let gap = blind.checked.mbs_load() - blind.lower_bound().unwrap_or(0);
     let note = (gap > 0)
         .then(|| format!("stopped with its placement proven only within {gap} of the blind optimum"));
-    Ok(Solved { note, ..job.routed_optimally(blind.best.solution().placement.clone())? })
+    let solution = Solution::routed_optimally(task.instance, blind.checked.solution().placement.clone());
+    Ok(Answer::new(Proposal { note, ..solution.into() }))
 }

@@ -7,10 +7,10 @@ pub static METHODS: &[Builtin] = &[
     Builtin::new(
         "greedy",
         "each station caches what is most asked for in range; requests go to the nearest holder",
-        |job| job.routed_to_nearest(place(job.instance)),
+        |task| task.routed_to_nearest(place(task.instance)),
     ),
-    Builtin::new("greedy-flow", "the placement of `greedy`, routed optimally", |job| {
-        job.routed_optimally(place(job.instance))
+    Builtin::new("greedy-flow", "the placement of `greedy`, routed optimally", |task| {
+        task.routed_optimally(place(task.instance))
     }),
 ];
 

@@ -17,22 +17,22 @@ pub static METHODS: &[Builtin] = &[
     Builtin::new(
         "iterative",
         "add the file that lowers the bandwidth-blind load most; requests go to the nearest holder",
-        |job| job.routed_to_nearest(place(job.instance)),
+        |task| task.routed_to_nearest(place(task.instance)),
     )
     .promising(half_if_uncongested),
-    Builtin::new("iterative-flow", "the placement of `iterative`, routed optimally", |job| {
-        job.routed_optimally(place(job.instance))
+    Builtin::new("iterative-flow", "the placement of `iterative`, routed optimally", |task| {
+        task.routed_optimally(place(task.instance))
     })
     .promising(half_if_uncongested),
 ];
 
-fn half_if_uncongested(instance: &Instance) -> Result<Guarantee, String> {
+fn half_if_uncongested(instance: &Instance) -> Guarantee {
     let reach = Reach::new(instance);
     match instance.stations().find(|&n| instance.storage(n) > 0 && reach.total(n) > instance.bandwidth(n)) {
-        None => Ok(Guarantee::half_served()),
+        None => Guarantee::half_served(),
         Some(n) => {
             let (name, asked, bandwidth) = (instance.station_name(n), reach.total(n), instance.bandwidth(n));
-            Err(format!(
+            Guarantee::half_served().void_because(format!(
                 "its factor of ½ needs ample bandwidth, but {name} has {bandwidth} for {asked} in range"
             ))
         }

@@ -5,13 +5,13 @@
 
 use rand::Rng;
 
-use super::{Builtin, Job};
-use crate::base::error::{Error, Result};
+use super::Builtin;
+use crate::base::error::Result;
 use crate::base::ids::Id;
 use crate::base::settings::random;
 use crate::caching::model::{self, Purpose};
 use crate::caching::{FileId, Placement, Reach};
-use crate::methods::Solved;
+use crate::methods::{Answer, Task};
 use crate::milp;
 
 pub static METHODS: &[Builtin] =
@@ -20,16 +20,15 @@ pub static METHODS: &[Builtin] =
 /// Apart from the streams that draw a scenario from the same seed.
 const STREAM: u64 = 101;
 
-fn run(job: &Job<'_>) -> Result<Solved> {
-    let (relaxed, variables) = model::build(job.instance, Purpose::Relax)?;
-    let outcome = milp::solve(relaxed, job.settings)?;
-    let values = outcome
-        .values
-        .filter(|_| outcome.finished)
-        .ok_or(Error::Method("stopped before the relaxation was solved".into()))?;
+fn run(task: &Task<'_>) -> Result<Answer> {
+    let (relaxed, variables) = model::build(task.instance, Purpose::Relax)?;
+    let outcome = milp::solve(relaxed, task.settings)?;
+    let Some(values) = outcome.values.filter(|_| outcome.finished) else {
+        return Ok(Answer::gave_up("stopped before the relaxation was solved"));
+    };
     let (reach, mut random, mut placement) =
-        (Reach::new(job.instance), random(job.settings.seed, STREAM), Placement::default());
-    for station in job.instance.stations() {
+        (Reach::new(task.instance), random(task.settings.seed, STREAM), Placement::default());
+    for station in task.instance.stations() {
         let own =
             variables.cached.range((station, FileId::new(0))..).take_while(|(pair, _)| pair.0 == station);
         let mut ahead: f64 = random.random();
@@ -39,7 +38,11 @@ fn run(job: &Job<'_>) -> Result<Solved> {
             ahead += f64::from(hit);
             hit
         });
-        placement.fill(job.instance, station, drawn.map(|(pair, _)| pair.1).chain(reach.most_asked(station)));
+        placement.fill(
+            task.instance,
+            station,
+            drawn.map(|(pair, _)| pair.1).chain(reach.most_asked(station)),
+        );
     }
-    job.routed_optimally(placement)
+    task.routed_optimally(placement)
 }

@@ -1,10 +1,9 @@
 //! The built-in caching methods. To add one, write a file with a `METHODS` list and name it below.
 
-use super::{Guarantee, Parameters, Solved};
-use crate::base::error::{Error, Result};
-use crate::base::settings::Settings;
-use crate::caching::{self, Instance, Solution};
-use crate::facility::exact::Form;
+use super::{Answer, Guarantee, Method, Profile, Task};
+use crate::base::error::Result;
+use crate::caching::{Instance, Placement, Solution};
+use crate::facility;
 
 macro_rules! builtins {
     ($($file:ident,)*) => {
@@ -26,53 +25,66 @@ builtins! {
     lp_rounding,
 }
 
-/// A guarantee on an instance, or the precondition that fails there.
-type Promise = fn(&Instance) -> Result<Guarantee, String>;
+type Step<P> = fn(&Task<'_, P>) -> Result<Answer<P>>;
 
 pub struct Builtin {
-    pub name: &'static str,
-    pub summary: &'static str,
-    pub run: fn(&Job<'_>) -> Result<Solved>,
-    pub guarantee: Option<Promise>,
-    /// What it solves when the instance is a facility instance.
-    pub facility_model: Option<Form>,
-    pub takes_a_start: bool,
+    name: &'static str,
+    summary: &'static str,
+    answer: Step<Instance>,
+    assign: Option<Step<facility::Instance>>,
+    guarantee: Option<fn(&Instance) -> Guarantee>,
+    takes_a_start: bool,
 }
 
 impl Builtin {
-    const fn new(name: &'static str, summary: &'static str, run: fn(&Job<'_>) -> Result<Solved>) -> Self {
-        Self { name, summary, run, guarantee: None, facility_model: None, takes_a_start: false }
+    const fn new(name: &'static str, summary: &'static str, answer: Step<Instance>) -> Self {
+        Self { name, summary, answer, assign: None, guarantee: None, takes_a_start: false }
     }
 
-    const fn promising(self, guarantee: Promise) -> Self {
+    const fn promising(self, guarantee: fn(&Instance) -> Guarantee) -> Self {
         Self { guarantee: Some(guarantee), ..self }
     }
 
     /// For a method that improves on a start and proves a bound.
-    const fn bounding(self, facility_model: Option<Form>) -> Self {
-        Self { facility_model, takes_a_start: true, ..self }
+    const fn bounding(self, assign: Option<Step<facility::Instance>>) -> Self {
+        Self { assign, takes_a_start: true, ..self }
     }
 }
 
-pub struct Job<'a> {
-    pub name: &'a str,
-    pub instance: &'a Instance,
-    pub parameters: &'a Parameters,
-    pub settings: &'a Settings,
+impl Method for &'static Builtin {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn answer(&self, task: &Task<'_>) -> Result<Answer> {
+        (self.answer)(task)
+    }
+
+    fn assign(&self, task: &Task<'_, facility::Instance>) -> Result<Answer<facility::Instance>> {
+        self.assign.map_or(Ok(Answer::gave_up("it is for caching instances")), |assign| assign(task))
+    }
+
+    fn guarantee(&self, instance: &Instance) -> Option<Guarantee> {
+        self.guarantee.map(|guarantee| guarantee(instance))
+    }
+
+    fn profile(&self) -> Profile {
+        Profile {
+            summary: self.summary.into(),
+            takes_a_start: self.takes_a_start,
+            solves_facility_instances: self.assign.is_some(),
+            is_built_in: true,
+            ..Profile::default()
+        }
+    }
 }
 
-impl Job<'_> {
-    pub fn answer(&self, solution: Solution) -> Result<Solved> {
-        caching::check(self.instance, solution)
-            .map(Solved::new)
-            .map_err(|violations| Error::wrong_answer(self.name, &violations[0]))
+impl Task<'_> {
+    fn routed_optimally(&self, placement: Placement) -> Result<Answer> {
+        Ok(Answer::new(Solution::routed_optimally(self.instance, placement)))
     }
 
-    fn routed_optimally(&self, placement: caching::Placement) -> Result<Solved> {
-        self.answer(Solution::routed_optimally(self.instance, placement))
-    }
-
-    fn routed_to_nearest(&self, placement: caching::Placement) -> Result<Solved> {
-        self.answer(Solution::routed_to_nearest(self.instance, placement))
+    fn routed_to_nearest(&self, placement: Placement) -> Result<Answer> {
+        Ok(Answer::new(Solution::routed_to_nearest(self.instance, placement)))
     }
 }

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{Builtin, Job};
+use super::Builtin;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::caching::{FileId, Placement};
-use crate::methods::Solved;
+use crate::methods::{Answer, Task};
 
 pub static METHODS: &[Builtin] = &[Builtin::new(
     "popular",
@@ -15,8 +15,8 @@ pub static METHODS: &[Builtin] = &[Builtin::new(
     run,
 )];
 
-fn run(job: &Job<'_>) -> Result<Solved> {
-    let (instance, mut asked) = (job.instance, BTreeMap::<FileId, u64>::new());
+fn run(task: &Task<'_>) -> Result<Answer> {
+    let (instance, mut asked) = (task.instance, BTreeMap::<FileId, u64>::new());
     instance.entries().for_each(|(_, file, requests)| *asked.entry(file).or_default() += requests);
     let mut files: Vec<FileId> = asked.keys().copied().collect();
     files.sort_by_key(|file| Reverse(asked[file]));
@@ -24,5 +24,5 @@ fn run(job: &Job<'_>) -> Result<Solved> {
         .check(instance.stations().map(|n| instance.storage(n).min(files.len() as u64)).sum::<u64>())?;
     let mut placement = Placement::default();
     instance.stations().for_each(|station| placement.fill(instance, station, files.iter().copied()));
-    job.routed_optimally(placement)
+    task.routed_optimally(placement)
 }

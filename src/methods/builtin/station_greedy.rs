@@ -4,20 +4,20 @@
 //! each was either taken by an earlier station or still free when n chose its best. So the optimum is
 //! at most all that was taken, plus what each station took. Routing optimally afterwards only helps.
 
-use super::{Builtin, Job};
+use super::Builtin;
 use crate::base::error::Result;
 use crate::caching::{Placement, Reach};
-use crate::methods::{Guarantee, Solved};
+use crate::methods::{Answer, Guarantee, Task};
 
 pub static METHODS: &[Builtin] = &[Builtin::new(
     "station-greedy",
     "one station at a time takes its best cache for the unserved requests; routed optimally",
     run,
 )
-.promising(|_| Ok(Guarantee::half_served()))];
+.promising(|_| Guarantee::half_served())];
 
-fn run(job: &Job<'_>) -> Result<Solved> {
-    let (instance, reach, mut placement) = (job.instance, Reach::new(job.instance), Placement::default());
+fn run(task: &Task<'_>) -> Result<Answer> {
+    let (instance, reach, mut placement) = (task.instance, Reach::new(task.instance), Placement::default());
     let mut unserved: Vec<u64> = instance.entries().map(|(.., requests)| requests).collect();
     for station in instance.stations() {
         let ranked = reach.ranked(station, |wish| unserved[wish.entry as usize]);
@@ -29,5 +29,5 @@ fn run(job: &Job<'_>) -> Result<Solved> {
             spare -= taken;
         }
     }
-    job.routed_optimally(placement)
+    task.routed_optimally(placement)
 }

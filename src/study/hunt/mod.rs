@@ -7,17 +7,18 @@ mod score;
 mod sketch;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
 use score::Score;
-pub use sketch::Bounds;
+pub use sketch::Sizes;
 use sketch::Sketch;
 
 use crate::base::error::Result;
 use crate::base::settings::{Settings, random};
 use crate::caching::Instance;
 use crate::claims::{Statement, Verdict};
-use crate::methods::{Entry, Failure, Guarantee, Measure, Parameters};
+use crate::methods::{Failure, Guarantee, Measure, Method, Parameters, timed};
 
 const DRAWS_A_ROUND: u32 = 60;
 /// The first draws are the smallest, since their witnesses need the least shrinking.
@@ -27,23 +28,37 @@ const PATIENCE: u32 = 300;
 /// For one method on one tiny instance.
 const CALL_LIMIT: Duration = Duration::from_secs(10);
 
+/// What a hunt looks for.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Target {
+    /// An instance that violates a claim.
     Claim(Statement),
+    /// One on which the method breaks a ratio that you believe.
     Conjecture(Guarantee),
+    /// The method's worst ratio.
     Worst(Measure),
 }
 
+/// A search of tiny instances for a counterexample or a worst case.
+#[non_exhaustive]
 pub struct Hunt {
+    /// What it looks for.
     pub target: Target,
-    pub method: Entry,
+    /// The method on trial.
+    pub method: Arc<dyn Method>,
+    /// For the reduction and the built-in methods.
     pub parameters: Parameters,
-    pub bounds: Bounds,
-    /// The most instances to try.
+    /// How large the instances may be.
+    pub sizes: Sizes,
+    /// The most instances to try; a hunt that this ends is repeatable.
     pub tries: Option<u64>,
 }
 
+/// A shrunk instance that shows what was hunted.
+#[non_exhaustive]
 pub struct Witness {
+    /// An ordinary instance, on which a comparison shows the same.
     pub instance: Instance,
     /// What it shows.
     pub detail: String,
@@ -53,17 +68,33 @@ pub struct Witness {
     pub failure: Option<Failure>,
 }
 
+/// What a hunt found. It displays as a sentence.
 #[derive(Default)]
+#[non_exhaustive]
 pub struct Catch {
+    /// `None` is evidence, not a proof.
     pub witness: Option<Witness>,
+    /// The instances that were tried.
     pub tried: u64,
     /// How often the claim got each verdict.
     pub verdicts: BTreeMap<Verdict, u64>,
+    /// The time that it took.
+    pub seconds: f64,
 }
 
 impl Hunt {
+    /// A hunt with the default parameters and sizes, which only the time limit ends.
+    pub fn new(method: Arc<dyn Method>, target: Target) -> Self {
+        Self { target, method, parameters: Parameters::default(), sizes: Sizes::default(), tries: None }
+    }
+
     /// The time limit ends the search; shrinking goes on to its end unless it is cancelled.
     pub fn run(&self, settings: &Settings) -> Result<Catch> {
+        let (catch, seconds) = timed(|| self.search(settings));
+        Ok(Catch { seconds, ..catch? })
+    }
+
+    fn search(&self, settings: &Settings) -> Result<Catch> {
         // The seed drives the search. The method keeps the default one, so that a plain `compare` agrees.
         let mut each = settings.silent().with_threads(1).with_seed(Settings::default().seed);
         each.time_limit = Some(CALL_LIMIT);
@@ -80,8 +111,8 @@ impl Hunt {
                 (climber, drawn, stale) = (None, 0, 0);
             }
             let sketch = match climber.as_ref().filter(|_| drawn >= DRAWS_A_ROUND) {
-                Some((parent, _)) => parent.mutated(self.bounds, &mut random),
-                None => Sketch::random(self.bounds.at_most(2 + catch.tried / DRAWS_A_SIZE), &mut random),
+                Some((parent, _)) => parent.mutated(self.sizes, &mut random),
+                None => Sketch::random(self.sizes.at_most(2 + catch.tried / DRAWS_A_SIZE), &mut random),
             };
             let score = self.score(&sketch.instance()?, &each)?;
             if settings.is_cancelled() {

@@ -1,14 +1,15 @@
 //! What one instance shows of a hunt's target.
 
 use super::{Hunt, Target};
+use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::exact::whole;
 use crate::base::settings::Settings;
 use crate::caching::{Instance, enumerate};
 use crate::claims::{Evidence, Statement, Verdict};
-use crate::compare::{self, Options, Uhcmfl, run_method};
-use crate::facility::exact::{self, Bounded, Form};
-use crate::methods::{Failure, Guarantee, Measure, Methods};
+use crate::compare::{self, CompareOptions, Uhcmfl};
+use crate::facility::exact::{self, Form};
+use crate::methods::{Failure, Guarantee, Measure, Methods, Task, run_for_claims};
 use crate::reduction::{Reduction, Variant};
 
 #[derive(Clone, Default)]
@@ -63,10 +64,10 @@ impl Hunt {
             return Ok(Score::default());
         }
         let repeats = measure.is_none() && self.statement() != Statement::RulesFeasible;
-        let run = run_method(&self.method, instance, &self.parameters, repeats, settings)?;
+        let run = run_for_claims(&*self.method, &Task::new(instance, self.parameters, settings), repeats)?;
         let load = match &run.result {
             Ok(solved) => solved.checked().mbs_load(),
-            Err(Failure::GaveUp(_)) => return Ok(Score::default()),
+            Err(Failure::GaveUp(_) | Failure::TooLarge(_)) => return Ok(Score::default()),
             Err(failure) => {
                 return Ok(Score {
                     detail: format!("{} fails: {failure}", run.method),
@@ -98,7 +99,7 @@ impl Hunt {
             .then(|| Reduction::new(instance, self.parameters.c, Variant::General))
             .transpose()?;
         let needs_model = matches!(statement, Statement::Lemma3 | Statement::Theorem1 | Statement::Table2);
-        let reduced: Option<Bounded> = reduction
+        let reduced = reduction
             .as_ref()
             .filter(|_| needs_model)
             .map(|it| exact::solve(&it.instance, Form::Compact, None, settings))
@@ -106,7 +107,7 @@ impl Hunt {
         let (reduction, reduced, runs) = (reduction.as_ref().ok_or(""), reduced.as_ref().ok_or(""), [run]);
         let evidence = Evidence {
             instance,
-            optimum: (optimum, optimum),
+            optimum: Bounds::between(optimum, optimum).map(whole),
             reduction,
             reduced,
             runs: &runs,
@@ -125,8 +126,8 @@ impl Hunt {
 
     /// `compare`, with its solver, must see what the hunt saw.
     pub(super) fn confirm(&self, instance: &Instance, score: &Score, settings: &Settings) -> Result<()> {
-        let options = Options {
-            parameters: self.parameters.clone(),
+        let options = CompareOptions {
+            parameters: self.parameters,
             uhcmfl: Uhcmfl::Compact,
             conjecture: self.conjecture().cloned(),
         };

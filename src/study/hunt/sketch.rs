@@ -2,33 +2,46 @@
 
 use rand::Rng;
 
-use crate::base::error::Result;
+use crate::base::error::{Result, advise};
 use crate::base::ids::Id;
 use crate::base::settings::Random;
 use crate::caching::{FileId, Instance, StationId};
 
-/// The most of each thing. Enumeration stays fast within these ranges.
-#[derive(Clone, Copy, Debug, clap::Args)]
-#[command(next_help_heading = "Size of the instances")]
-pub struct Bounds {
-    /// The most stations
-    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..=5))]
-    pub stations: u64,
-    /// The most files
-    #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u64).range(1..=5))]
-    pub files: u64,
-    /// The most users
-    #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u64).range(1..=20))]
-    pub users: u64,
-    /// The most requests of one user for one file
-    #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u64).range(1..=1000))]
-    pub requests: u64,
+/// The most of each thing in a hunt's instances.
+#[derive(Clone, Copy, Debug)]
+pub struct Sizes {
+    stations: u64,
+    files: u64,
+    users: u64,
+    requests: u64,
 }
 
-impl Bounds {
-    pub fn at_most(self, most: u64) -> Self {
+impl Default for Sizes {
+    fn default() -> Self {
+        Self { stations: 3, files: 4, users: 4, requests: 9 }
+    }
+}
+
+impl Sizes {
+    /// `requests` is the most of one user for one file. The limits keep enumeration fast.
+    pub fn new(stations: u64, files: u64, users: u64, requests: u64) -> Result<Self> {
+        let limits = [
+            ("stations", stations, 5),
+            ("files", files, 5),
+            ("users", users, 20),
+            ("requests", requests, 1000),
+        ];
+        match limits.into_iter().find(|&(_, count, most)| !(1..=most).contains(&count)) {
+            Some((option, count, most)) => {
+                Err(advise!([option], "`{option}` is {count}; it must be from 1 to {most}"))
+            }
+            None => Ok(Self { stations, files, users, requests }),
+        }
+    }
+
+    pub(super) fn at_most(self, most: u64) -> Self {
         let [stations, files, users, requests] =
-            [self.stations, self.files, self.users, self.requests].map(|bound| bound.min(most));
+            [self.stations, self.files, self.users, self.requests].map(|size| size.min(most));
         Self { stations, files, users, requests }
     }
 }
@@ -54,8 +67,8 @@ fn below(count: usize, random: &mut Random) -> usize {
 
 impl Sketch {
     /// Half of all sketches have equal bandwidths, which most of Table II needs.
-    pub fn random(bounds: Bounds, random: &mut Random) -> Self {
-        let [files, stations, users, top] = [bounds.files, bounds.stations, bounds.users, bounds.requests]
+    pub fn random(sizes: Sizes, random: &mut Random) -> Self {
+        let [files, stations, users, top] = [sizes.files, sizes.stations, sizes.users, sizes.requests]
             .map(|most| random.random_range(1..=most));
         let common = random.random::<bool>().then(|| random.random_range(1..=2 * top));
         let station = |_| {
@@ -86,7 +99,7 @@ impl Sketch {
     }
 
     /// A copy with one small change.
-    pub fn mutated(&self, bounds: Bounds, random: &mut Random) -> Self {
+    pub fn mutated(&self, sizes: Sizes, random: &mut Random) -> Self {
         let mut next = self.clone();
         let (n, k, i) =
             (below(self.stations.len(), random), below(self.users.len(), random), below(self.files, random));
@@ -95,7 +108,7 @@ impl Sketch {
             1 => most.min(value + 1),
             _ => random.random_range(0..=most),
         };
-        let widest = bounds.requests * bounds.users;
+        let widest = sizes.requests * sizes.users;
         match random.random_range(0..10) {
             0 => next.stations[n][0] = nudged(self.stations[n][0], self.files as u64, random),
             1 => next.stations[n][1] = nudged(self.stations[n][1], widest, random),
@@ -110,10 +123,10 @@ impl Sketch {
                     in_range.insert(below(in_range.len() + 1, random), n);
                 }
             }
-            5 if (self.users.len() as u64) < bounds.users => {
-                next.users.push(self.random_user(bounds.requests, random))
+            5 if (self.users.len() as u64) < sizes.users => {
+                next.users.push(self.random_user(sizes.requests, random))
             }
-            _ => next.users[k].requests[i] = nudged(self.users[k].requests[i], bounds.requests, random),
+            _ => next.users[k].requests[i] = nudged(self.users[k].requests[i], sizes.requests, random),
         }
         next
     }

@@ -1,8 +1,10 @@
 //! A study as TOML, and its expansion into a plan.
 
 use std::collections::HashSet;
+use std::num::NonZeroU64;
 use std::ops::Range;
 use std::path::Path;
+use std::time::Duration;
 
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -15,7 +17,7 @@ use crate::base::settings::{Solver, check_gap, time_limit};
 use crate::base::text::quoted;
 use crate::formats::json::{FORMAT, check_format, with_near_miss};
 use crate::formats::{Input, excerpt, place, read_instance};
-use crate::methods::{Entry, External, Methods};
+use crate::methods::{External, Methods};
 use crate::reduction::{DEFAULT_C, Mapping, check_c};
 use crate::study::Scenario;
 
@@ -48,26 +50,36 @@ struct Section {
     experiment: Vec<Spanned<Section>>,
 }
 
-/// What the command line changes in a study.
+/// What to change in a study, whatever its text says.
 #[derive(Default)]
+#[non_exhaustive]
 pub struct Overrides {
+    /// Names in place of the study's.
     pub methods: Option<Vec<String>>,
+    /// Programs to add. They are stored with the plan, so that a cluster can run them.
     pub externals: Vec<External>,
-    pub seeds: Option<u64>,
-    pub time_limit: Option<f64>,
+    /// Methods of this process to add. See [`Profile::version`](crate::Profile::version).
+    pub own: Methods,
+    /// Seeds 1 to this.
+    pub seeds: Option<NonZeroU64>,
+    /// For each run.
+    pub time_limit: Option<Duration>,
+    /// The MILP solver.
     pub solver: Option<Solver>,
 }
 
-/// Paths and commands in the study are relative to `folder`.
-pub fn plan(input: &Input, folder: &Path, overrides: &Overrides) -> Result<Plan> {
-    input.parse(|text| {
-        limits::STUDY_BYTES.check(text.len())?;
-        let top: Section = toml::from_str(text).map_err(|error| {
-            let at = error.span().map_or(0, |span| span.start);
-            invalid!("{}: {}{}", place(text, at), with_near_miss(error.message()), excerpt(text, at))
-        })?;
-        Reader { text, folder, top: &top, overrides }.plan(&input.stem)
-    })
+impl Plan {
+    /// Expands a study's TOML. Paths and commands in it are relative to `folder`.
+    pub fn new(input: &Input, folder: &Path, overrides: &Overrides) -> Result<Self> {
+        input.parse(|text| {
+            limits::STUDY_BYTES.check(text.len())?;
+            let top: Section = toml::from_str(text).map_err(|error| {
+                let at = error.span().map_or(0, |span| span.start);
+                invalid!("{}: {}{}", place(text, at), with_near_miss(error.message()), excerpt(text, at))
+            })?;
+            Reader { text, folder, top: &top, overrides }.plan(&input.stem)
+        })
+    }
 }
 
 struct Reader<'a> {
@@ -98,7 +110,11 @@ impl Reader<'_> {
         let conditions = Conditions {
             version: VERSION.into(),
             solver: overrides.solver.or(top.solver).unwrap_or_default(),
-            time_limit: overrides.time_limit.or(seconds).unwrap_or(DEFAULT_SECONDS),
+            time_limit: overrides
+                .time_limit
+                .map(|limit| limit.as_secs_f64())
+                .or(seconds)
+                .unwrap_or(DEFAULT_SECONDS),
             c: self
                 .checked(top.c.as_ref(), |c| check_c(c.to_string().parse()?))?
                 .unwrap_or(DEFAULT_C)
@@ -119,9 +135,11 @@ impl Reader<'_> {
             conditions,
             seeds,
             programs: externals.iter().map(program).collect(),
+            versions: overrides.own.0.iter().map(|it| (it.name().into(), it.profile().version)).collect(),
+            own: overrides.own.clone(),
             experiments: Vec::new(),
         };
-        let own: Vec<Entry> = externals.into_iter().map(Entry::External).collect();
+        let own = plan.own_methods()?;
         if top.experiment.is_empty() {
             plan.experiments.push(self.experiment(&Section::default(), name, &own, &plan)?);
         }
@@ -167,19 +185,23 @@ impl Reader<'_> {
             })
         })?;
         let default = if self.top.instances.is_empty() { DEFAULT_SEEDS } else { 1 };
-        self.overrides.seeds.map(up_to).or(written.map(Ok)).unwrap_or_else(|| up_to(default))
+        self.overrides
+            .seeds
+            .map(|count| up_to(count.get()))
+            .or(written.map(Ok))
+            .unwrap_or_else(|| up_to(default))
     }
 
-    fn experiment(&self, section: &Section, name: &str, own: &[Entry], plan: &Plan) -> Result<Experiment> {
+    fn experiment(&self, section: &Section, name: &str, own: &Methods, plan: &Plan) -> Result<Experiment> {
         let top = self.top;
         let plot = section.plot.or(top.plot).unwrap_or_default();
         let written = section.methods.as_ref().or(top.methods.as_ref());
         let methods = match (&self.overrides.methods, plot) {
             (_, Plot::RatioBound) => Methods::default(),
-            (Some(names), _) => Methods::select(names, own)?,
+            (Some(names), _) => own.after(names)?,
             (None, _) => self
-                .checked(written, |names| Methods::select(names, own))?
-                .map_or_else(|| Methods::select(DEFAULT_METHODS, own), Ok)?,
+                .checked(written, |names| own.after(names))?
+                .map_or_else(|| own.after(DEFAULT_METHODS), Ok)?,
         };
         let methods: Vec<String> = methods.names().map(String::from).collect();
         if methods.is_empty() && plot != Plot::RatioBound {

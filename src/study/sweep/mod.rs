@@ -11,10 +11,11 @@ pub mod slurm;
 mod statistics;
 mod store;
 
-pub use definition::{Overrides, plan};
+pub use definition::Overrides;
+pub use paper::definition;
 pub use plan::{Experiment, Plan, Plot, Point, Source};
 pub use record::{Record, Score, USE_STEPS};
 pub use results::{Results, Series};
-pub use runner::{Shard, run};
+pub use runner::{Shard, Sweep, Tally};
 pub use statistics::Estimate;
 pub use store::Store;

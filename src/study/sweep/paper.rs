@@ -7,7 +7,8 @@
 use std::path::Path;
 
 use super::results::Observation;
-use super::{Estimate, Experiment, Overrides, Results, Series, Source};
+use super::{Estimate, Experiment, Overrides, Plan, Results, Series, Source};
+use crate::base::error::Result;
 use crate::formats::Input;
 use crate::reduction::Mapping;
 use crate::study::Scenario;
@@ -18,8 +19,13 @@ const SECTION: &str = "\n[[experiment]]";
 pub const MAPPINGS: [&str; 2] = ["facility-1 literal", "facility-1"];
 const RIVALS: &[&str] = &["greedy", "iterative"];
 
-/// The whole study for `paper`, or one figure for a name such as `fig6a`; `fig6` has all three parts.
-pub fn study(name: &str) -> Option<Input> {
+/// A study's text: a file, or else `paper` or one of its figures, such as `fig6a`.
+pub fn definition(name: &Path) -> Result<Input> {
+    name.to_str().and_then(study).filter(|_| !name.is_file()).map_or_else(|| Input::read(name), Ok)
+}
+
+/// `fig6` has all three parts.
+fn study(name: &str) -> Option<Input> {
     let mut sections = STUDY.split(SECTION);
     let top = sections.next()?;
     let is_wanted = |section: &&str| {
@@ -80,7 +86,7 @@ const REPORTED: [(&str, &str, Test); 10] = [
 /// The rows for those experiments that have exactly the paper's points.
 pub fn reported(results: &Results) -> Vec<Reported> {
     let original =
-        study("paper").and_then(|input| super::plan(&input, Path::new(""), &Overrides::default()).ok());
+        study("paper").and_then(|input| Plan::new(&input, Path::new(""), &Overrides::default()).ok());
     let is_original = |it: &&Experiment| {
         original
             .iter()

@@ -11,20 +11,26 @@ use crate::base::error::{Result, invalid};
 use crate::base::settings::Solver;
 use crate::caching::Instance;
 use crate::formats::{caching_json, read_instance};
-use crate::methods::{Entry, External, Parameters};
+use crate::methods::{External, Methods, Parameters};
 use crate::reduction::Mapping;
 use crate::study::Scenario;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+/// A study with nothing left open: every point, method and seed.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
-    pub format: u64,
-    pub name: String,
-    pub conditions: Conditions,
-    pub seeds: Vec<u64>,
-    pub programs: Vec<Program>,
-    pub experiments: Vec<Experiment>,
+    pub(crate) format: u64,
+    pub(crate) name: String,
+    pub(crate) conditions: Conditions,
+    pub(crate) seeds: Vec<u64>,
+    pub(crate) programs: Vec<Program>,
+    /// Of each method that is part of the process that runs the study.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub(crate) versions: IndexMap<String, String>,
+    #[serde(skip)]
+    pub(crate) own: Methods,
+    pub(crate) experiments: Vec<Experiment>,
 }
 
 /// What every run depends on besides its instance, method and seed. Stored runs are found by a hash
@@ -130,13 +136,15 @@ impl Source {
 
 impl Plan {
     /// A hash of all that the run's result depends on.
-    pub fn key(&self, source: &Source, seed: u64, method: &str) -> String {
+    pub(crate) fn key(&self, source: &Source, seed: u64, method: &str) -> String {
         let program = self.programs.iter().find(|it| it.external.name == method).map(|it| &it.hash);
-        hash_json(&(&self.conditions, source.identity(), seed, method, program))[..32].into()
+        hash_json(&(&self.conditions, source.identity(), seed, method, program.or(self.versions.get(method))))
+            [..32]
+            .into()
     }
 
     /// Points that several experiments share come once.
-    pub fn units(&self) -> Vec<Unit<'_>> {
+    pub(crate) fn units(&self) -> Vec<Unit<'_>> {
         let mut units = IndexMap::new();
         for experiment in self.experiments.iter().filter(|it| !it.methods.is_empty()) {
             for Point { source, .. } in &experiment.points {
@@ -155,15 +163,12 @@ impl Plan {
         units.into_values().collect()
     }
 
-    pub fn entry(&self, method: &str) -> Result<Entry> {
-        Entry::named(
-            method,
-            &self.programs.iter().map(|it| Entry::External(it.external.clone())).collect::<Vec<_>>(),
-        )
+    pub(crate) fn own_methods(&self) -> Result<Methods> {
+        self.programs.iter().try_fold(self.own.clone(), |own, it| own.with(it.external.clone()))
     }
 
-    pub fn parameters(&self) -> Result<Parameters> {
+    pub(crate) fn parameters(&self) -> Result<Parameters> {
         let Conditions { c, mapping, gap, .. } = &self.conditions;
-        Ok(Parameters { c: c.parse()?, mapping: *mapping, gap: *gap, start: None })
+        Ok(Parameters { c: c.parse()?, mapping: *mapping, gap: *gap })
     }
 }

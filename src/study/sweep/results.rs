@@ -1,12 +1,17 @@
 //! A plan's stored records, arranged by point, method and seed.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use super::{Estimate, Experiment, Plan, Point, Record, Score, Store};
+use crate::base::error::Result;
 
+/// The runs that a study's folder holds.
 pub struct Results {
-    pub plan: Plan,
+    pub(crate) plan: Plan,
+    pub(crate) store: Store,
     records: HashMap<String, Record>,
+    /// The runs that are still to do.
     pub missing: usize,
 }
 
@@ -62,24 +67,29 @@ impl Series<'_> {
 }
 
 impl Results {
-    pub fn load(plan: Plan, store: &Store) -> Self {
+    /// Opens a folder that a sweep has written to, under its latest plan.
+    pub fn open(folder: &Path) -> Result<Self> {
+        Store::open(folder).map(|(store, plan)| Self::load(plan, store))
+    }
+
+    pub(crate) fn load(plan: Plan, store: Store) -> Self {
         let keys: Vec<String> = plan.units().into_iter().flat_map(|unit| unit.runs.into_values()).collect();
         let records: HashMap<_, _> =
             keys.iter().filter_map(|key| Some((key.clone(), store.get(key)?))).collect();
-        Self { missing: keys.len() - records.len(), plan, records }
+        Self { missing: keys.len() - records.len(), plan, store, records }
     }
 
-    pub fn stored(&self) -> usize {
+    pub(crate) fn stored(&self) -> usize {
         self.records.len()
     }
 
     /// The method and the cause of each failed run, in no order.
-    pub fn failures(&self) -> impl Iterator<Item = (&str, &str)> {
+    pub(crate) fn failures(&self) -> impl Iterator<Item = (&str, &str)> {
         self.records.values().filter_map(|record| Some((&*record.method, record.error.as_deref()?)))
     }
 
     /// For each seed.
-    pub fn records(&self, point: &Point, method: &str) -> Vec<Option<&Record>> {
+    pub(crate) fn records(&self, point: &Point, method: &str) -> Vec<Option<&Record>> {
         self.plan
             .seeds
             .iter()
@@ -88,7 +98,7 @@ impl Results {
     }
 
     /// One series for each method, and a second for the literal mapping of each `facility-*` method.
-    pub fn series(&self, experiment: &Experiment, point: &Point) -> Vec<Series<'_>> {
+    pub(crate) fn series(&self, experiment: &Experiment, point: &Point) -> Vec<Series<'_>> {
         let records: Vec<_> = experiment.methods.iter().map(|method| self.records(point, method)).collect();
         let optimum = |seed: usize| {
             let all = || records.iter().filter_map(|records| records[seed]);
@@ -117,7 +127,7 @@ impl Results {
     }
 
     /// A mean over the seeds of something that is the same for every method.
-    pub fn of_instances(
+    pub(crate) fn of_instances(
         &self,
         experiment: &Experiment,
         point: &Point,

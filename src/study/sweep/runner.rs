@@ -1,29 +1,38 @@
 //! Runs what a plan still lacks, on all cores.
 
+use std::path::Path;
 use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Instant;
 
 use super::plan::{Unit, VERSION};
-use super::{Plan, Record, Score, Store};
+use super::{Overrides, Plan, Record, Results, Score, Source, Store, definition};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::settings::{Settings, time_limit};
 use crate::base::status::Status;
-use crate::base::text::quoted;
-use crate::compare::timed;
+use crate::base::text::{counted, quoted};
 use crate::formats::json::FORMAT;
-use crate::milp;
+use crate::formats::output;
+use crate::methods::{Task, run};
 use crate::reduction::Mapping;
 
-/// Part `number` of `count`, from 1: every `count`-th instance of the plan.
-#[derive(Clone, Copy, Debug)]
-pub struct Shard {
-    pub number: usize,
-    pub count: usize,
+/// A plan with the folder for its runs. Each finished run is stored at once, so a sweep goes on
+/// where an earlier one stopped.
+#[non_exhaustive]
+pub struct Sweep {
+    pub(super) plan: Plan,
+    pub(super) store: Store,
+    /// The part to run; the whole by default.
+    pub shard: Shard,
+    /// Runs again what is stored as failed.
+    pub retry_failed: bool,
 }
 
-impl Shard {
-    pub const WHOLE: Self = Self { number: 1, count: 1 };
+/// Every N-th instance of a plan, from the I-th. It is parsed from "I/N".
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    number: usize,
+    count: usize,
 }
 
 impl FromStr for Shard {
@@ -36,60 +45,99 @@ impl FromStr for Shard {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+/// What a sweep did. It displays as a sentence.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("{} done, {reused} stored already", counted(*ran, "run"))]
+#[non_exhaustive]
 pub struct Tally {
     /// The runs that were stored already.
     pub reused: usize,
+    /// The runs that it added.
     pub ran: usize,
 }
 
-/// The plan's units in order, each with only the runs that are still to do.
-pub(super) fn missing<'a>(mut units: Vec<Unit<'a>>, store: &Store, retry_failed: bool) -> Vec<Unit<'a>> {
-    let is_done = |key: &str| store.get(key).is_some_and(|record| record.error.is_none() || !retry_failed);
-    units.iter_mut().for_each(|unit| unit.runs.retain(|_, key| !is_done(key)));
-    units
-}
-
-pub fn run(
-    plan: &Plan,
-    store: &Store,
-    shard: Shard,
-    retry_failed: bool,
-    settings: &Settings,
-) -> Result<Tally> {
-    if plan.conditions.version != VERSION {
-        return Err(invalid!(
-            "the plan is from workbench {}, and this is {VERSION}; sweep its study again",
-            plan.conditions.version
-        ));
+impl Sweep {
+    /// Makes the folder, and stores the plan there as its latest.
+    pub fn new(plan: Plan, folder: &Path) -> Result<Self> {
+        let sweep = Self::join(plan, folder)?;
+        let files =
+            sweep.plan.experiments.iter().flat_map(|it| &it.points).filter_map(|it| {
+                if let Source::File { path, .. } = &it.source { Some(&**path) } else { None }
+            });
+        output::check_writable(&sweep.store.plan_path(), files)?;
+        sweep.store.put_plan(&sweep.plan).map(|()| sweep)
     }
-    milp::check_available(plan.conditions.solver)?;
-    let count = |units: &[Unit<'_>]| units.iter().map(|unit| unit.runs.len()).sum::<usize>();
-    let own: Vec<_> = plan.units().into_iter().skip(shard.number - 1).step_by(shard.count).collect();
-    let (all, mut units) = (count(&own), missing(own, store, retry_failed));
-    units.retain(|unit| !unit.runs.is_empty());
-    let (todo, done, began, broken) =
-        (count(&units), AtomicUsize::new(0), Instant::now(), AtomicBool::new(false));
-    let progress = settings.start("sweep");
-    let finished = || {
-        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-        let left = began.elapsed().as_secs_f64() * (todo - done) as f64 / done as f64;
-        progress.report(format_args!(
-            "{done} of {todo} runs, about {}:{:02} left",
-            left as u64 / 60,
-            left as u64 % 60
-        ));
-    };
-    let results = settings.in_parallel(units, |unit, settings| {
-        // After one failure to store, such as a full disk, more runs would only be lost.
-        if broken.load(Ordering::Relaxed) || settings.is_cancelled() {
-            return Ok(());
+
+    /// The same for a study by its [`definition`], or for a plan stored as JSON. A job of a Slurm
+    /// array gets the latter, and leaves the folder's own plan alone.
+    pub fn of_study(study: &Path, folder: &Path, overrides: &Overrides) -> Result<Self> {
+        if study.extension().is_some_and(|it| it == "json") {
+            let sweep = Self::join(Store::read_plan(study)?, folder)?;
+            return if sweep.store.plan_path().exists() { Ok(sweep) } else { Self::new(sweep.plan, folder) };
         }
-        run_unit(plan, store, &unit, settings, &finished)
-            .inspect_err(|_| broken.store(true, Ordering::Relaxed))
-    });
-    results.into_iter().collect::<Result<()>>()?;
-    Ok(Tally { reused: all - todo, ran: done.into_inner() })
+        let file = std::path::absolute(study).map_err(|error| output::failure(study, error))?;
+        Self::new(Plan::new(&definition(study)?, file.parent().unwrap_or(&file), overrides)?, folder)
+    }
+
+    fn join(plan: Plan, folder: &Path) -> Result<Self> {
+        Settings::default().with_solver(plan.conditions.solver).check()?;
+        Ok(Self {
+            plan,
+            store: Store::create(folder)?,
+            shard: Shard { number: 1, count: 1 },
+            retry_failed: false,
+        })
+    }
+
+    /// The runs that are stored by now.
+    pub fn results(&self) -> Results {
+        Results::load(self.plan.clone(), self.store.clone())
+    }
+
+    /// Leaves in each unit only the runs that are still to do.
+    pub(super) fn missing<'a>(&self, mut units: Vec<Unit<'a>>) -> Vec<Unit<'a>> {
+        let is_done =
+            |key: &str| self.store.get(key).is_some_and(|it| it.error.is_none() || !self.retry_failed);
+        units.iter_mut().for_each(|unit| unit.runs.retain(|_, key| !is_done(key)));
+        units
+    }
+
+    /// Runs what is missing. `settings` gives the threads, progress and cancellation; the plan gives the rest.
+    pub fn run(&self, settings: &Settings) -> Result<Tally> {
+        let Self { plan, store, shard, .. } = self;
+        if plan.conditions.version != VERSION {
+            return Err(invalid!(
+                "the plan is from workbench {}, and this is {VERSION}; sweep its study again",
+                plan.conditions.version
+            ));
+        }
+        let count = |units: &[Unit<'_>]| units.iter().map(|unit| unit.runs.len()).sum::<usize>();
+        let own: Vec<_> = plan.units().into_iter().skip(shard.number - 1).step_by(shard.count).collect();
+        let (all, mut units) = (count(&own), self.missing(own));
+        units.retain(|unit| !unit.runs.is_empty());
+        let (todo, done, began, broken) =
+            (count(&units), AtomicUsize::new(0), Instant::now(), AtomicBool::new(false));
+        let progress = settings.start("sweep");
+        let finished = || {
+            let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+            let left = began.elapsed().as_secs_f64() * (todo - done) as f64 / done as f64;
+            progress.report(format_args!(
+                "{done} of {todo} runs, about {}:{:02} left",
+                left as u64 / 60,
+                left as u64 % 60
+            ));
+        };
+        let results = settings.in_parallel(units, |unit, settings| {
+            // After one failure to store, such as a full disk, more runs would only be lost.
+            if broken.load(Ordering::Relaxed) || settings.is_cancelled() {
+                return Ok(());
+            }
+            run_unit(plan, store, &unit, settings, &finished)
+                .inspect_err(|_| broken.store(true, Ordering::Relaxed))
+        });
+        results.into_iter().collect::<Result<()>>()?;
+        Ok(Tally { reused: all - todo, ran: done.into_inner() })
+    }
 }
 
 fn run_unit(
@@ -102,18 +150,16 @@ fn run_unit(
     let ((instance, instance_hash), parameters) = (unit.source.load(unit.seed)?, plan.parameters()?);
     let mut settings = settings.silent().with_seed(unit.seed).with_solver(plan.conditions.solver);
     settings.time_limit = Some(time_limit(plan.conditions.time_limit)?);
+    let (own, task) = (plan.own_methods()?, Task::new(&instance, parameters, &settings));
     for (&method, key) in &unit.runs {
-        let entry = plan.entry(method)?;
-        let (result, seconds) = timed(|| entry.solve(&instance, &parameters, &settings.start(method)));
+        let run = run(&*own.find(method)?, &task);
         if settings.is_cancelled() {
             break;
         }
-        let result = result
-            .map_err(|error| error.to_string())
-            .and_then(|result| result.map_err(|failure| failure.to_string()));
-        let solved = result.as_ref().ok();
-        let stage_two =
-            solved.and_then(|it| it.stage_two.as_ref()).filter(|_| parameters.mapping != Mapping::Literal);
+        let run = run.as_ref().map_err(ToString::to_string);
+        let result = run.clone().and_then(|run| run.result.as_ref().map_err(ToString::to_string));
+        let (run, solved) = (run.ok(), result.as_ref().ok());
+        let stage_two = run.and_then(|it| it.steps()).filter(|_| parameters.mapping != Mapping::Literal);
         store.put(&Record {
             format: FORMAT,
             key: key.clone(),
@@ -130,7 +176,7 @@ fn run_unit(
             lower_bound: solved.and_then(|it| it.lower_bound()),
             error: result.as_ref().err().cloned(),
             note: solved.and_then(|it| it.note.clone()),
-            seconds,
+            seconds: run.map_or(0.0, |it| it.seconds),
         })?;
         finished();
     }

@@ -12,6 +12,7 @@ use crate::base::error::{Result, invalid};
 use crate::formats::json::{self, Document, FORMAT};
 use crate::formats::{Input, output};
 
+#[derive(Clone)]
 pub struct Store {
     pub folder: PathBuf,
 }
@@ -27,7 +28,7 @@ impl Store {
         let store = Self { folder: folder.into() };
         if !store.plan_path().is_file() {
             return Err(invalid!(
-                "{}: there is no plan.json here; name the --output folder of a sweep",
+                "{}: there is no plan.json here; name the folder that a sweep wrote to",
                 folder.display()
             ));
         }

@@ -24,35 +24,54 @@ pub struct Map {
     pub client_nodes: IdVec<ClientId, Node>,
 }
 
-pub struct Draft {
-    pub facility_names: Names<FacilityId>,
+/// A facility instance under construction. Facilities come before the clients that name them.
+///
+/// ```
+/// let mut builder = workbench::facility::InstanceBuilder::default();
+/// builder.facility("depot", Some(10), 5.into())?.client("shop", 4, 2, &[("depot", "0.5".parse()?)])?;
+/// assert_eq!(builder.build("one depot")?.total_demand(), 8);
+/// # Ok::<(), workbench::Error>(())
+/// ```
+pub struct InstanceBuilder {
+    pub(crate) facility_names: Names<FacilityId>,
     client_names: Names<ClientId>,
     facilities: IdVec<FacilityId, (Option<u64>, Decimal)>,
     clients: IdVec<ClientId, (Client, Basis)>,
     rows: Lists<ClientId, (FacilityId, Decimal)>,
     /// Takes the place of the rows.
-    pub map: Option<Map>,
+    pub(crate) map: Option<Map>,
 }
 
-impl Draft {
-    pub fn new() -> Self {
+impl Default for InstanceBuilder {
+    fn default() -> Self {
         let (facility_names, client_names) = (Names::new("facility"), Names::new("client"));
-        Self {
-            facility_names,
-            client_names,
-            facilities: IdVec::default(),
-            clients: IdVec::default(),
-            rows: Lists::default(),
-            map: None,
-        }
+        let (facilities, clients, rows, map) = Default::default();
+        Self { facility_names, client_names, facilities, clients, rows, map }
     }
+}
 
-    pub fn facility(&mut self, id: &str, capacity: Option<u64>, opening_cost: Decimal) -> Result<()> {
+impl InstanceBuilder {
+    /// Adds a facility; a capacity of `None` is unlimited.
+    pub fn facility(&mut self, id: &str, capacity: Option<u64>, opening_cost: Decimal) -> Result<&mut Self> {
+        self.facility_names.add(id)?;
         self.facilities.push((capacity, opening_cost));
-        self.facility_names.add(id).map(drop)
+        Ok(self)
     }
 
+    /// Adds `count` identical clients, with the cost of a unit of demand at each facility that they may use.
     pub fn client(
+        &mut self,
+        id: &str,
+        demand: u64,
+        count: u64,
+        unit_costs: &[(&str, Decimal)],
+    ) -> Result<&mut Self> {
+        let row = unit_costs.iter().map(|&(name, cost)| Ok((self.facility_names.resolve(name)?, cost)));
+        self.add_client(id, Client { demand, count }, Basis::Unit, row.collect::<Result<_>>()?)?;
+        Ok(self)
+    }
+
+    pub(crate) fn add_client(
         &mut self,
         id: &str,
         client: Client,
@@ -67,11 +86,13 @@ impl Draft {
                 quoted(&self.facility_names.name(pair[0].0))
             ));
         }
+        self.client_names.add(id)?;
         self.rows.push(row);
         self.clients.push((client, basis));
-        self.client_names.add(id).map(drop)
+        Ok(())
     }
 
+    /// The finished instance, under the name that reports show.
     pub fn build(self, name: &str) -> Result<Instance> {
         let too_fine = || Error::TooLarge("the costs would need more than 30 digits; round them".into());
         let lengths = self.map.iter().flat_map(|map| map.edges.iter().map(|edge| edge.2));

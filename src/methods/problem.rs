@@ -1,0 +1,124 @@
+//! What the two problems have in common, so that one piece of code runs a method on either.
+
+use std::io::{self, Write};
+
+use super::{Answer, Guarantee, Method, StageTwo, Task, Trial};
+use crate::base::error::Result;
+use crate::caching;
+use crate::facility::{self, Assignment};
+use crate::formats::{Input, Proposal, Summary, caching_json, facility_json, facility_solution, solution};
+
+/// A caching [`Instance`](crate::Instance) or a [`facility::Instance`]. No other type can implement it.
+pub trait Problem: Sync + Internal {
+    /// A solution as a file or a method states it, not yet checked.
+    type Proposal;
+    /// A checked solution, with what is proven about it.
+    type Solved: Clone + Send;
+
+    /// Writes the instance as JSON.
+    fn write_json(&self, out: &mut dyn Write) -> io::Result<()>;
+
+    /// Reads our JSON, or another solver's solution of an exported model.
+    fn read_solution(&self, input: &Input) -> Result<Self::Proposal>;
+
+    /// Checks a solution and its certificate, or lists every constraint that it breaks.
+    fn accept(&self, proposal: Self::Proposal) -> Result<Self::Solved, Vec<String>>;
+}
+
+pub trait Internal: Sized {
+    /// What an algorithm of Table II did on its way.
+    type Steps: Clone + Send;
+    const IS_FACILITY: bool;
+
+    fn ask(method: &dyn Method, task: &Task<'_, Self>) -> Result<Answer<Self>>
+    where
+        Self: Problem;
+    fn promise(&self, method: &dyn Method) -> Option<Guarantee>;
+    fn read_reply(&self, output: &Input) -> Result<Self::Proposal>
+    where
+        Self: Problem;
+    fn write_solution(&self, out: &mut dyn Write, summary: &Summary<'_, Self::Solved>) -> io::Result<()>
+    where
+        Self: Problem;
+}
+
+impl Problem for caching::Instance {
+    type Proposal = Proposal;
+    type Solved = caching::Solved;
+
+    fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        caching_json::write(out, self)
+    }
+
+    fn read_solution(&self, input: &Input) -> Result<Proposal> {
+        solution::read(input, self)
+    }
+
+    fn accept(&self, proposal: Proposal) -> Result<Self::Solved, Vec<String>> {
+        let Proposal { solution, certificate, lower_bound: stated_bound, note, .. } = proposal;
+        let checked = caching::check(self, solution);
+        let checked = checked.map_err(|all| all.iter().map(ToString::to_string).collect::<Vec<_>>())?;
+        let solved = caching::Solved { stated_bound, note, ..caching::Solved::new(checked) };
+        let Some(certificate) = certificate else { return Ok(solved) };
+        solved.certified(certificate, self).map_err(|error| vec![error.to_string()])
+    }
+}
+
+impl Internal for caching::Instance {
+    type Steps = StageTwo;
+    const IS_FACILITY: bool = false;
+
+    fn ask(method: &dyn Method, task: &Task<'_>) -> Result<Answer> {
+        method.answer(task)
+    }
+
+    fn promise(&self, method: &dyn Method) -> Option<Guarantee> {
+        method.guarantee(self)
+    }
+
+    fn read_reply(&self, output: &Input) -> Result<Proposal> {
+        solution::read_json(output, self)
+    }
+
+    fn write_solution(&self, out: &mut dyn Write, summary: &Summary<'_, caching::Solved>) -> io::Result<()> {
+        solution::write(out, self, summary)
+    }
+}
+
+impl Problem for facility::Instance {
+    type Proposal = facility::Solution;
+    type Solved = facility::Solved;
+
+    fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        facility_json::write(out, self)
+    }
+
+    fn read_solution(&self, input: &Input) -> Result<Self::Proposal> {
+        facility_solution::read(input, self)
+    }
+
+    fn accept(&self, solution: Self::Proposal) -> Result<Self::Solved, Vec<String>> {
+        Ok(facility::Solved::new(Assignment::Feasible(facility::check(self, solution)?), None))
+    }
+}
+
+impl Internal for facility::Instance {
+    type Steps = Trial;
+    const IS_FACILITY: bool = true;
+
+    fn ask(method: &dyn Method, task: &Task<'_, Self>) -> Result<Answer<Self>> {
+        method.assign(task)
+    }
+
+    fn promise(&self, _: &dyn Method) -> Option<Guarantee> {
+        None
+    }
+
+    fn read_reply(&self, output: &Input) -> Result<<Self as Problem>::Proposal> {
+        facility_solution::read_json(output, self)
+    }
+
+    fn write_solution(&self, out: &mut dyn Write, summary: &Summary<'_, facility::Solved>) -> io::Result<()> {
+        facility_solution::write(out, self, summary)
+    }
+}

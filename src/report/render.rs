@@ -1,0 +1,91 @@
+//! Every result in three forms: for a reader, for a program, and for a spreadsheet.
+
+use std::io::{self, Write};
+
+use serde_json::Value;
+
+use super::{Table, printable};
+use crate::methods::Methods;
+
+/// The form of a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Format {
+    /// For a reader
+    Table,
+    /// For a program
+    Json,
+    /// For a spreadsheet
+    Csv,
+}
+
+/// A result that can be written out as the command line prints it: a comparison, a verification, a
+/// hunt's catch, a published study, a list of methods, or a pair of an instance and a [`Run`](crate::Run).
+pub trait Render: Forms {
+    /// Writes one form.
+    fn render(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => write_text(out, &self.text()),
+            Format::Json => self.json(out),
+            Format::Csv => self.csv()?.write_csv(out),
+        }
+    }
+}
+
+impl<T: Forms> Render for T {}
+
+pub trait Forms {
+    fn text(&self) -> Vec<Block>;
+    fn json(&self, out: &mut dyn Write) -> io::Result<()>;
+
+    /// By default the JSON object, as one row.
+    fn csv(&self) -> io::Result<Table> {
+        let mut json = Vec::new();
+        self.json(&mut json)?;
+        let object: serde_json::Map<String, Value> = serde_json::from_slice(&json)?;
+        let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+        let mut table = Table::new(object.keys());
+        table.push(object.values().map(|value| match value {
+            Value::Null => String::new(),
+            Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join("; "),
+            other => text(other),
+        }));
+        Ok(table)
+    }
+}
+
+/// A report is a sequence of these.
+pub enum Block {
+    Line(String),
+    Table(Table),
+}
+
+fn write_text(out: &mut dyn Write, blocks: &[Block]) -> io::Result<()> {
+    let mut was_table = false;
+    for (at, block) in blocks.iter().enumerate() {
+        let (text, is_table) = match block {
+            Block::Line(line) => (printable(line).into(), false),
+            Block::Table(table) => (table.text(), true),
+        };
+        writeln!(out, "{}{text}", if at > 0 && (is_table || was_table) { "\n" } else { "" })?;
+        was_table = is_table;
+    }
+    Ok(())
+}
+
+impl Forms for Methods {
+    fn text(&self) -> Vec<Block> {
+        let mut table = Table::new(["Method", "Instances", "What it does"]);
+        for (name, profile) in self.0.iter().map(|method| (method.name(), method.profile())) {
+            let instances = if profile.solves_facility_instances { "both" } else { "caching" };
+            table.push([name.into(), instances.into(), profile.summary]);
+        }
+        vec![Block::Table(table)]
+    }
+
+    fn json(&self, out: &mut dyn Write) -> io::Result<()> {
+        crate::formats::json::write(out, &serde_json::json!({"methods": Vec::from_iter(self.names())}))
+    }
+}
