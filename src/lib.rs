@@ -58,5 +58,5 @@ pub use methods::{
     Answer, External, FacilityVerification, Failure, Guarantee, Measure, Method, Methods, Parameters,
     Problem, Profile, Run, Saved, Task, Verification, run, solve, verify, verify_facility,
 };
-pub use milp::solvers_are_busy;
+pub use milp::{solvers_are_busy, wait_for_solvers};
 pub use reduction::{Mapping, Reduction, Variant};

@@ -36,7 +36,7 @@ pub fn build(instance: &Instance, purpose: Purpose) -> Result<(Model, Variables)
     let mut model = Model::new(purpose == Purpose::Export);
     if purpose == Purpose::Solve {
         // With millions of requests in a row, both solvers have called a load optimal that was one too high.
-        model.limit = limits::SOLVER_REQUESTS;
+        model.limit = Some(limits::SOLVER_REQUESTS);
     }
     let up_to = |most: u64| -> VariableDefinition {
         let real = variable().clamp(0, most as f64);

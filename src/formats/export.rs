@@ -32,7 +32,7 @@ impl ExportedModel {
 
     /// The facility problem in either form.
     pub fn facility(instance: &facility::Instance, form: Form) -> Result<Self> {
-        Ok(Self(exact::model::build(instance, &shape(instance, form)?, &[], true)?.0))
+        Ok(Self(exact::model::build(instance, &shape(instance, form)?, true)?.0))
     }
 
     /// Writes the model's text.
@@ -53,7 +53,7 @@ fn form_of(file: &SolverFile<'_>) -> Option<Form> {
 
 fn assignment(file: &SolverFile<'_>, instance: &facility::Instance) -> Result<facility::Solution> {
     let shape = shape(instance, form_of(file).unwrap_or(Form::Full))?;
-    let (model, variables) = exact::model::build(instance, &shape, &[], true)?;
+    let (model, variables) = exact::model::build(instance, &shape, true)?;
     Ok(shape.solution(instance, &variables.counts(&file.values(&model)?)))
 }
 

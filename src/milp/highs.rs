@@ -2,12 +2,15 @@
 
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
+use std::sync::atomic::AtomicPtr;
+use std::sync::atomic::Ordering::Relaxed;
 
-use highs::{HighsModelStatus, HighsSolutionStatus};
+use highs::{HighsModelStatus, RowProblem, Sense};
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 
+use super::problem::Problem;
+use super::scaling::Scaled;
 use super::worker::{Board, End};
-use super::{CLOSED_GAP, Model};
 use crate::base::error::{Error, Result};
 
 // The `kHighsCallback…` constants of highs_c_api.h.
@@ -20,30 +23,43 @@ fn failure(cause: impl std::fmt::Debug) -> Error {
     Error::Solver(format!("HiGHS failed: {cause:?}"))
 }
 
-pub fn solve(model: Model, board: &Arc<Board>) -> Result<End> {
-    let integer = model.columns().any(|(_, definition)| definition.is_integer());
-    let (start, tolerance) = (model.start_point(), model.tolerance());
-    // Options set through good_lp are lost here, so they are set on the inner model.
-    let mut highs = model.into_problem(good_lp::highs).try_into_inner().map_err(failure)?;
+fn load(problem: Problem) -> Result<highs::Model> {
+    let mut matrix = RowProblem::default();
+    let columns: Vec<_> = (problem.columns.iter())
+        .map(|it| matrix.add_column_with_integrality(it.cost, it.least..=it.most, it.integer))
+        .collect();
+    for row in problem.rows {
+        matrix.add_row(row.least..=row.most, row.terms.iter().map(|&(at, a)| (columns[at], a)));
+    }
+    let mut highs = matrix.try_optimise(Sense::Minimise).map_err(failure)?;
+    if let Some(start) = problem.start {
+        highs.try_set_solution(Some(&start), None, None, None).map_err(failure)?;
+    }
+    Ok(highs)
+}
+
+pub fn solve(Scaled { problem, tolerance, closed_gap }: Scaled, board: &Arc<Board>) -> Result<End> {
+    let (integer, node_limit, cutoff) = (problem.has_integers(), problem.node_limit, problem.cutoff);
+    let mut highs = load(problem)?;
     let settings = &board.settings;
     let seconds = settings.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64());
     let reals = [
         // The default of 10⁻⁴ is 40 requests on the paper's reduced instance.
         ("mip_rel_gap", 0.0),
-        ("mip_abs_gap", CLOSED_GAP),
+        ("mip_abs_gap", closed_gap),
         ("mip_feasibility_tolerance", tolerance),
         ("time_limit", seconds),
+        ("objective_bound", cutoff.filter(|_| integer).unwrap_or(f64::INFINITY)),
     ];
     for (option, value) in reals {
         highs.try_set_option(option, value).map_err(failure)?;
     }
+    let nodes = node_limit.and_then(|nodes| i32::try_from(nodes).ok()).unwrap_or(i32::MAX);
+    highs.try_set_option("mip_max_nodes", nodes).map_err(failure)?;
     // HiGHS keeps one pool of workers for each calling thread, and this thread is new.
     highs
         .try_set_option("threads", settings.threads.map_or(1, |count| count.get() as i32))
         .map_err(failure)?;
-    if let Some(start) = start {
-        highs.try_set_solution(Some(&start), None, None, None).map_err(failure)?;
-    }
     let events =
         if integer { [IMPROVING_SOLUTION, MIP_INTERRUPT] } else { [SIMPLEX_INTERRUPT, IPM_INTERRUPT] };
     // SAFETY: the pointer is this live model's. `board` outlives the model, which is dropped in
@@ -58,25 +74,49 @@ pub fn solve(model: Model, board: &Arc<Board>) -> Result<End> {
             highs_sys::Highs_startCallback(highs.as_mut_ptr(), event);
         }
     }
-    let solved = highs.try_solve().map_err(failure)?;
-    let end = match solved.status() {
+    let pointer = AtomicPtr::new(highs.as_mut_ptr());
+    let running = board.interruptible(move || {
+        // Presolve has no callback, but it keeps comparing its clock with this option.
+        // SAFETY: the model lives as long as `running`. The call stores one aligned double, which
+        // the solver only compares, and moves nothing.
+        unsafe { highs_sys::Highs_setDoubleOptionValue(pointer.load(Relaxed), c"time_limit".as_ptr(), 0.0) };
+    });
+    // SAFETY: the pointer is this live model's. (`try_solve` would free it on failure, under `running`.)
+    let status = unsafe { highs_sys::Highs_run(highs.as_mut_ptr()) };
+    drop(running);
+    if status == highs_sys::STATUS_ERROR {
+        return Err(failure("its run ended in an error"));
+    }
+    conclude(&highs, integer, board)
+}
+
+/// Posts what the run ended with.
+fn conclude(highs: &highs::Model, integer: bool, board: &Board) -> Result<End> {
+    let (mut point, mut point_status, mut dual_bound) = (vec![0.0; highs.num_cols()], 0, 0.0);
+    // SAFETY: the model is live and at rest; `point` has a value for each column, and null skips an array.
+    let (status, objective) = unsafe {
+        let (model, skip) = (highs.as_ptr(), std::ptr::null_mut());
+        highs_sys::Highs_getIntInfoValue(model, c"primal_solution_status".as_ptr(), &mut point_status);
+        highs_sys::Highs_getDoubleInfoValue(model, c"mip_dual_bound".as_ptr(), &mut dual_bound);
+        highs_sys::Highs_getSolution(model, point.as_mut_ptr(), skip, skip, skip);
+        (highs_sys::Highs_getModelStatus(model), highs_sys::Highs_getObjectiveValue(model))
+    };
+    let end = match HighsModelStatus::try_from(status).map_err(failure)? {
         HighsModelStatus::Optimal => End::Solved,
         // Every variable is bounded, so "unbounded or infeasible" is infeasible.
         HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => return Ok(End::Infeasible),
-        HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => End::Stopped,
+        HighsModelStatus::ReachedTimeLimit
+        | HighsModelStatus::ReachedInterrupt
+        | HighsModelStatus::ReachedSolutionLimit => End::Stopped,
         status => return Err(failure(status)),
     };
-    if solved.primal_solution_status() == HighsSolutionStatus::Feasible {
-        board.post_point(solved.get_solution().columns().to_vec(), solved.objective_value());
+    if point_status == highs_sys::SOLUTION_STATUS_FEASIBLE {
+        board.post_point(point, objective);
     }
     // `mip_dual_bound` is a meaningless 0 unless branch and bound has set it: after an LP, say. So a
     // stopped run keeps the bound that its callback last posted.
     if end == End::Solved {
-        board.post_bound(if integer {
-            solved.double_info_value(c"mip_dual_bound").map_err(failure)?
-        } else {
-            solved.objective_value()
-        });
+        board.post_bound(if integer { dual_bound } else { objective });
     }
     Ok(end)
 }

@@ -1,13 +1,17 @@
 //! One way to solve a good_lp model on HiGHS or SCIP.
 //!
-//! Floating point ends here. Every model minimises an objective that is a whole number at its
-//! optimum, so a dual bound is rounded up, and a gap below 1 is no gap. Callers round the values,
-//! check the solution and compute its cost again; no solver's status is ever passed on as "optimal".
+//! Floating point ends here. A model may have numbers of any size, and minimises an objective that is a
+//! whole number at its optimum. What comes back is a bound and an "infeasible" that can be trusted (see
+//! [`scaling`]), and values that cannot: callers round them, check the solution, repair it if need be,
+//! and compute its cost again. No solver's status is ever passed on as "optimal".
 
+mod cover;
 pub mod export;
 #[allow(unsafe_code)]
 mod highs;
 mod model;
+mod problem;
+mod scaling;
 #[cfg(feature = "scip")]
 #[allow(unsafe_code)]
 mod scip;
@@ -18,16 +22,19 @@ use std::collections::HashMap;
 use good_lp::Variable;
 
 pub use model::{Model, label};
-pub use worker::solvers_are_busy;
+use problem::Problem;
+pub use worker::{solvers_are_busy, wait_for_solvers};
 
 use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result};
 use crate::base::settings::{Settings, Solver};
 
-/// The absolute gap at which a solver stops: less than the objective's step of 1.
-const CLOSED_GAP: f64 = 0.99;
-/// How far a solver's dual bound is distrusted before it is rounded up.
-const BOUND_TOLERANCE: f64 = 0.005;
+/// Why a solver that ran to its end may leave a gap.
+pub const BEYOND_PRECISION: &str = "the solver finished, but the numbers have more digits than its \
+    floating point can be trusted with, so the last of the gap is not proven";
+
+/// How often a model is solved again with sharper numbers or further cuts.
+const MOST_ROUNDS: usize = 40;
 
 /// The values that a solver, or a solution file, gives the variables.
 #[derive(Clone, Debug, Default)]
@@ -43,6 +50,11 @@ impl Values {
         self.real(variable).round() as u64
     }
 
+    /// The count below, for a variable that may have been continuous.
+    pub fn count_down(&self, variable: Variable) -> u64 {
+        (self.real(variable) + 1e-6) as u64
+    }
+
     pub fn set(&mut self, variable: Variable, value: f64) {
         self.0.insert(variable, value);
     }
@@ -50,10 +62,10 @@ impl Values {
 
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
-    /// The best point found, if any.
+    /// The best point found, if any. With numbers past a million, it may break a row by a few millionths.
     pub values: Option<Values>,
     /// No solution has a lower objective.
-    pub bound: Option<i64>,
+    pub bound: Option<i128>,
     pub infeasible: bool,
     /// The solver ran to its end; no limit stopped it.
     pub finished: bool,
@@ -62,29 +74,46 @@ pub struct Outcome {
 /// Solves the model, and returns what is known within a fraction of a second of a limit or a cancellation.
 pub fn solve(model: Model, settings: &Settings) -> Result<Outcome> {
     settings.check()?;
-    model.check_numbers()?;
-    let variables: Vec<Variable> = model.columns().map(|(variable, _)| variable).collect();
+    let (limit, cutoff, offset, step) = (model.limit, model.cutoff, model.offset, model.step);
+    let (mut problem, variables) = Problem::new(model);
+    let refusal = limit.map_or(Ok(()), |limit| limit.check(problem.largest_number() as u128));
+    refusal.map_err(|error| error.at("too large for a solver's tolerances"))?;
     if variables.is_empty() {
         // Neither crate copes with an empty model. Its rows are constants.
-        let infeasible = model.rows.iter().any(|row| !model::holds_at_zero(row));
+        let infeasible = problem.rows.iter().any(|row| row.least > 0.0 || row.most < 0.0)
+            || cutoff.is_some_and(|it| it < 0);
         let (values, bound) = (!infeasible).then(|| (Values::default(), 0)).unzip();
         return Ok(Outcome { values, bound, infeasible, finished: true });
-    }
-    if settings.should_stop() {
-        return Ok(Outcome::default());
     }
     let backend = match settings.solver {
         #[cfg(feature = "scip")]
         Solver::Scip => scip::solve,
         _ => highs::solve,
     };
-    let state = worker::run(backend, model, settings)?;
-    Ok(Outcome {
-        values: state.point.map(|point| Values(variables.into_iter().zip(point).collect())),
-        bound: state.bound.map(|bound| (bound - BOUND_TOLERANCE).ceil() as i64),
-        infeasible: state.end == worker::End::Infeasible,
-        finished: state.end != worker::End::Stopped,
-    })
+    // Each round solves a relaxation, so the best of their bounds holds. Ordinary numbers need one.
+    let mut outcome = Outcome::default();
+    for _ in 0..MOST_ROUNDS {
+        if settings.should_stop() {
+            return Ok(Outcome { finished: false, ..outcome });
+        }
+        let (scaled, units) = scaling::scale(&problem);
+        let state = worker::run(backend, scaled, settings, |value| offset + step * units.objective * value)?;
+        if state.end == worker::End::Infeasible {
+            return Ok(Outcome { infeasible: true, finished: true, ..Outcome::default() });
+        }
+        outcome.finished = state.end == worker::End::Solved;
+        // A solver does not look past the cutoff, whatever it says of a point that it met there.
+        let ceiling = cutoff.map_or(i128::MAX, |cutoff| cutoff + 1);
+        outcome.bound = outcome.bound.max(state.bound.map(|bound| units.trusted_bound(bound).min(ceiling)));
+        let Some(point) = state.point.map(|point| units.point(&point)) else { break };
+        outcome.values = Some(Values(variables.iter().copied().zip(point.iter().copied()).collect()));
+        let again = outcome.finished
+            && (cover::cut_off(&mut problem, &point) || scaling::cap_costs(&mut problem, &point));
+        if !again {
+            break;
+        }
+    }
+    Ok(outcome)
 }
 
 /// Runs `solve` on the chosen solver. For [`Solver::Both`] it runs on each, at once, fails if their

@@ -1,10 +1,9 @@
 //! A minimisation model, written once in good_lp for both solvers, its relaxation and export.
 
-use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Variable, VariableDefinition};
+use good_lp::{Constraint, Expression, ProblemVariables, Variable, VariableDefinition};
 
 use super::Values;
-use crate::base::error::Result;
-use crate::base::limits::{self, Limit};
+use crate::base::limits::Limit;
 
 pub struct Model {
     pub(super) variables: ProblemVariables,
@@ -14,10 +13,14 @@ pub struct Model {
     /// The objective in the user's terms is `offset + step·objective`.
     pub offset: f64,
     pub step: f64,
-    /// On the numbers in its rows and bounds.
-    pub limit: Limit,
+    /// On the numbers in its rows and bounds, for a caller that would rather be refused than get a relaxation.
+    pub limit: Option<Limit>,
     /// A feasible point to start from.
     pub start: Option<Values>,
+    /// Stop after this many nodes of the tree. Unlike a time limit, this repeats.
+    pub node_limit: Option<u32>,
+    /// Look only for an objective of at most this. "Infeasible" then means that there is none.
+    pub cutoff: Option<i128>,
 }
 
 impl Model {
@@ -30,8 +33,10 @@ impl Model {
             named,
             offset: 0.0,
             step: 1.0,
-            limit: limits::SOLVER_NUMBER,
+            limit: None,
             start: None,
+            node_limit: None,
+            cutoff: None,
         }
     }
 
@@ -60,39 +65,6 @@ impl Model {
     pub fn row_names(&self) -> impl Iterator<Item = &str> {
         self.rows.iter().filter_map(Constraint::name)
     }
-
-    pub(super) fn start_point(&self) -> Option<Vec<f64>> {
-        self.start.as_ref().map(|start| self.columns().map(|(variable, _)| start.real(variable)).collect())
-    }
-
-    fn largest_number(&self) -> f64 {
-        let coefficients =
-            self.rows.iter().flat_map(|row| row.expression().linear_coefficients().map(|(_, a)| a));
-        let sides = self.rows.iter().map(|row| row.expression().constant());
-        let bounds = self.columns().map(|(_, definition)| definition.get_max());
-        coefficients.chain(sides).chain(bounds).fold(0.0, |largest, number| number.abs().max(largest))
-    }
-
-    /// Past the limit, one unit is within a solver's tolerance of nothing.
-    pub(super) fn check_numbers(&self) -> Result<()> {
-        let refusal = self.limit.check(self.largest_number() as u128);
-        refusal.map_err(|error| error.at("too large for a solver's tolerances"))
-    }
-
-    /// The solvers' usual 10⁻⁶, or less where that times a coefficient could hide a tenth of a unit.
-    pub(super) fn tolerance(&self) -> f64 {
-        (0.1 / self.largest_number()).clamp(1e-9, 1e-6)
-    }
-
-    pub(super) fn into_problem<M: good_lp::SolverModel>(self, solver: impl good_lp::Solver<Model = M>) -> M {
-        self.variables.minimise(self.objective).using(solver).with_all(self.rows)
-    }
-}
-
-/// good_lp keeps every row as `expression ≤ 0` or `expression = 0`.
-pub(super) fn holds_at_zero(row: &Constraint) -> bool {
-    let constant = row.expression().constant();
-    constant == 0.0 || (constant < 0.0 && !row.is_equality())
 }
 
 /// An id as part of a name that every LP and MPS reader accepts. A plain id stands as it is; any

@@ -74,7 +74,8 @@ impl<'a> Core<'a> {
     pub fn solve(&self, settings: &Settings) -> Result<Finding> {
         let (model, decisions) = self.model();
         let outcome = milp::solve(model, settings)?;
-        let in_core = if outcome.infeasible { Some(i64::MIN) } else { outcome.bound.map(|bound| -bound) };
+        let in_core =
+            if outcome.infeasible { Some(i64::MIN) } else { outcome.bound.map(|bound| -bound as i64) };
         let choice = outcome.values.map(|values| self.choice(&decisions, &values));
         Ok(Finding { choice, most_served: in_core.map(|most| most.max(self.target - 1)) })
     }

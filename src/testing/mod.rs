@@ -33,6 +33,11 @@ fn fixture_text(name: &str) -> String {
     std::fs::read_to_string(format!("{}/fixtures/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
+/// A facility instance whose numbers once misled a solver.
+pub fn magnitude_text(name: &str) -> String {
+    fixture_text(&format!("../tests/magnitudes/{name}"))
+}
+
 pub fn fixture(name: &str) -> caching::Instance {
     caching_json(&fixture_text(name))
 }
@@ -112,6 +117,46 @@ pub fn metric_instances(count: u64, uniform: bool) -> impl Iterator<Item = facil
             (document["nodes"], document["edges"]) = (json!(6), (0..8).map(edge).collect());
         }
         facility_json(&document.to_string())
+    })
+}
+
+/// Tables whose costs and demands are round numbers of any magnitude plus a few units, so that the
+/// last digits decide what is cheapest and what fits.
+pub fn near_ties(count: u64) -> impl Iterator<Item = facility::Instance> {
+    (0..count).map(|seed| {
+        let mut random = random(seed, 2);
+        let (money, size) =
+            (10_u128.pow(random.random_range(1..=18)), 10_u128.pow(random.random_range(1..=13)));
+        let (sites, clients) = (random.random_range(2..=4), random.random_range(4..=7));
+        let places = [0, 0, 4, 15][random.random_range(0..4)];
+        let mut near = |unit: u128, most: u128, units: u128| {
+            unit * random.random_range(most / 3..=most).max(1) + random.random_range(0..=units)
+        };
+        let facilities: Vec<String> = (0..sites)
+            .map(|j| {
+                let (capacity, fee) = (near(size, 25, 3), near(money, 2, 9));
+                format!(r#"{{"id": {j}, "capacity": {capacity}, "opening_cost": {fee}e-{places}}}"#)
+            })
+            .collect();
+        let clients: Vec<String> = (0..clients)
+            .map(|i| {
+                let demand = near(size, 8, 2);
+                // A whole cost over a huge demand would need more than 30 digits.
+                let (key, unit) = if (size * size).saturating_mul(money) <= 10_u128.pow(22) {
+                    ("costs", money)
+                } else {
+                    ("unit_costs", (money / size).max(1))
+                };
+                let costs: Vec<String> =
+                    (0..sites).map(|j| format!(r#""{j}": {}e-{places}"#, near(unit, 2, 9))).collect();
+                format!(r#"{{"id": {i}, "demand": {demand}, "{key}": {{{}}}}}"#, costs.join(","))
+            })
+            .collect();
+        facility_json(&format!(
+            r#"{{"facilities": [{}], "clients": [{}]}}"#,
+            facilities.join(","),
+            clients.join(",")
+        ))
     })
 }
 

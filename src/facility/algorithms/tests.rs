@@ -2,7 +2,7 @@ use super::parts::relaxation;
 use super::*;
 use crate::base::exact::whole;
 use crate::graph::Cost;
-use crate::testing::{cheapest_assignment, line, metric_instances, solvers};
+use crate::testing::{cheapest_assignment, facility_json, line, magnitude_text, metric_instances, solvers};
 
 fn placed(number: usize, instance: &Instance, settings: &Settings) -> Placed {
     match ALL[number - 1].place(instance, settings).unwrap() {
@@ -48,6 +48,28 @@ fn each_algorithm_keeps_its_proven_factors() {
         }
     }
     assert!(judged.iter().all(|&count| count > 200), "{judged:?}");
+}
+
+#[test]
+fn the_unit_of_money_changes_no_answer() {
+    for (name, power) in [("tiny-costs", "e-9"), ("huge-costs", "e18")] {
+        let text = magnitude_text(name);
+        for (number, settings) in (1..=9).flat_map(|number| solvers().into_iter().map(move |it| (number, it)))
+        {
+            let answers = ["e-20", "e-9", "", "e18"]
+                .map(|other| placed(number, &facility_json(&text.replace(power, other)), &settings).measured);
+            assert!(answers.iter().all(|it| it.solution() == answers[0].solution()), "{name} {number}");
+        }
+    }
+}
+
+#[test]
+fn the_relaxation_sees_small_costs_beside_a_prohibitive_one() {
+    let facilities = [(900, 9, 1), (0, 9, 1), (500, 9, 1), (0, 9, 10_u64.pow(19))];
+    let instance = line(&facilities, &[(1, 1), (899, 1), (501, 1)]);
+    for settings in solvers() {
+        assert_eq!(placed(1, &instance, &settings).measured.cost(), 6);
+    }
 }
 
 #[test]

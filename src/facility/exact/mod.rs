@@ -3,12 +3,15 @@
 pub mod model;
 mod shape;
 
-pub use shape::{Shape, full_size};
+pub use shape::{Counts, Shape, full_size};
 
 use super::{Checked, Instance, Solved, check, obstacle};
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
 use crate::milp;
+
+pub(super) const NO_PACKING: &str =
+    "the clients cannot be packed whole into the facilities that they may use";
 
 /// Which MILP.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -52,8 +55,6 @@ pub fn solve(
     )
 }
 
-/// A solver's tolerance can let a facility pass its capacity by one part in a million. Each such
-/// load is then excluded, and the model solved again.
 fn solve_shape(
     instance: &Instance,
     shape: &Shape,
@@ -61,40 +62,25 @@ fn solve_shape(
     settings: &Settings,
 ) -> Result<Solved> {
     let wrong = |what: &str| Error::wrong_answer(settings.solver, what);
-    let fallback = check(instance, shape.solution(instance, &shape.first_fit())).ok();
-    let mut best = start.cloned().into_iter().chain(fallback).min_by_key(|it| it.cost());
-    let (mut excluded, mut lower_bound) = (Vec::new(), shape.least_cost());
-    loop {
-        let (mut model, variables) = model::build(instance, shape, &excluded, false)?;
-        model.start = start.map(|start| variables.values(&shape.counts(start.solution())));
-        let outcome = milp::solve(model, settings)?;
-        if outcome.infeasible {
-            return match best {
-                Some(_) => Err(wrong("it calls an instance infeasible that has a checked solution")),
-                None => Ok(Solved::infeasible(
-                    "the clients cannot be packed whole into the facilities that they may use",
-                )),
-            };
+    let (mut model, variables) = model::build(instance, shape, false)?;
+    model.start = start.map(|start| variables.values(&shape.counts(start.solution())));
+    let outcome = milp::solve(model, settings)?;
+    // The solver's answer is mended where its tolerance shows. Without one, first fit stands in.
+    let answer = outcome.values.map(|values| variables.counts_where_open(&values));
+    let mended = (answer.into_iter().chain([Counts::new()]))
+        .filter_map(|counts| check(instance, shape.solution(instance, &shape.fit(&counts))).ok());
+    let best = mended.chain(start.cloned()).min_by_key(|it| it.cost());
+    let lower_bound = shape.least_cost().max(outcome.bound.map_or(0, |bound| variables.cost(bound)));
+    match best.as_ref().map(|best| best.cost()) {
+        None if outcome.infeasible => Ok(Solved::infeasible(NO_PACKING)),
+        Some(_) if outcome.infeasible => {
+            Err(wrong("it calls an instance infeasible that has a checked solution"))
         }
-        lower_bound = lower_bound.max(outcome.bound.map_or(0, |bound| variables.cost(bound)));
-        let Some(counts) = outcome.values.map(|values| variables.counts(&values)) else { break };
-        let overloads = shape.overloads(&counts);
-        if overloads.is_empty() {
-            let found = check(instance, shape.solution(instance, &counts))
-                .map_err(|violations| wrong(&violations[0]))?;
-            best = [found].into_iter().chain(best).min_by_key(|it| it.cost());
-            break;
+        Some(cost) if lower_bound > cost => Err(wrong("its bound is above the cost of a checked solution")),
+        cost => {
+            let note = (outcome.finished && cost != Some(lower_bound)).then(|| milp::BEYOND_PRECISION.into());
+            Ok(Solved { note, ..Solved::bounded(best, lower_bound) })
         }
-        if overloads.iter().all(|load| excluded.contains(load)) {
-            return Err(wrong("it returns an overload that the model excludes"));
-        }
-        excluded.extend(overloads);
-    }
-    match &best {
-        Some(best) if lower_bound > best.cost() => {
-            Err(wrong("its bound is above the cost of a checked solution"))
-        }
-        _ => Ok(Solved::bounded(best, lower_bound)),
     }
 }
 

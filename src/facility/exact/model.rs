@@ -40,15 +40,9 @@ struct Builder<'a> {
     variables: Variables,
 }
 
-/// The model, without the `excluded` loads of single bundles or anything heavier.
-pub fn build(
-    instance: &Instance,
-    shape: &Shape,
-    excluded: &[Counts],
-    named: bool,
-) -> Result<(Model, Variables)> {
+pub fn build(instance: &Instance, shape: &Shape, named: bool) -> Result<(Model, Variables)> {
     limits::VARIABLES.check(shape.bundles.values().map(|bundle| bundle.pairs.len()).sum::<usize>())?;
-    let step = objective_step(shape)?;
+    let step = shape.step();
     let variables =
         Variables { assigned: BTreeMap::new(), open: BTreeMap::new(), constant: shape.constant, step };
     let mut builder = Builder { instance, shape, model: Model::new(named), variables };
@@ -56,24 +50,7 @@ pub fn build(
     builder.model.step = float(&instance.money(step));
     shape.bundles.ids().for_each(|bundle| builder.add_bundle(bundle));
     builder.assign_everyone();
-    excluded.iter().for_each(|load| builder.exclude(load));
     Ok((builder.model, builder.variables))
-}
-
-/// The greatest common divisor of the costs, in which unit the dearest solution must be exact in a double.
-fn objective_step(shape: &Shape) -> Result<Cost> {
-    let mut dearest = IdVec::<ClassId, Cost>::filled(shape.classes.len(), 0);
-    let (mut step, mut total): (Cost, Cost) = (0, 0);
-    for bundle in shape.bundles.values() {
-        (step, total) = (step.gcd(&bundle.facility.opening_cost), total + bundle.facility.opening_cost);
-        for &(class, cost) in &bundle.pairs {
-            (step, dearest[class]) = (step.gcd(&cost), dearest[class].max(cost));
-        }
-    }
-    total += dearest.iter().map(|(class, cost)| cost * Cost::from(shape.classes[class].count)).sum::<Cost>();
-    let refusal = limits::OBJECTIVE.check(total / step.max(1));
-    refusal.map_err(|error| error.at("too large for a solver's tolerances; round the costs"))?;
-    Ok(step.max(1))
 }
 
 impl Builder<'_> {
@@ -145,23 +122,18 @@ impl Builder<'_> {
             self.model.require(constraint!(sum == class.count as f64), name);
         }
     }
-
-    /// Some class has fewer clients at the bundle than in `load`.
-    fn exclude(&mut self, load: &Counts) {
-        let mut some = Expression::default();
-        for (pair, &count) in load {
-            let fewer = self.model.variable(variable().integer().clamp(0, 1), 0.0, String::new);
-            let (x, all) = (self.variables.assigned[pair], self.shape.classes[pair.1].count as f64);
-            self.model.require(constraint!(x + (all - count as f64 + 1.0) * fewer <= all), String::new);
-            some += fewer;
-        }
-        self.model.require(constraint!(some >= 1), String::new);
-    }
 }
 
 impl Variables {
-    pub fn cost(&self, objective: i64) -> Cost {
-        self.constant + self.step * Cost::from(objective)
+    pub fn cost(&self, objective: i128) -> Cost {
+        self.constant + self.step * objective
+    }
+
+    /// Within its tolerance, a solver may put a few of a million clients at a closed facility.
+    pub fn counts_where_open(&self, values: &Values) -> Counts {
+        let mut counts = self.counts(values);
+        counts.retain(|pair, _| self.open.get(&pair.0).is_none_or(|&y| values.count(y) > 0));
+        counts
     }
 
     pub fn counts(&self, values: &Values) -> Counts {

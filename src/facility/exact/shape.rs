@@ -182,43 +182,52 @@ impl Shape {
                 .sum::<Cost>()
     }
 
-    /// Largest clients first, each where it is cheapest and still fits; some may be left over. It
-    /// is the answer where a limit comes before the solver's first solution.
-    pub fn first_fit(&self) -> Counts {
+    /// The greatest common divisor of the costs.
+    pub fn step(&self) -> Cost {
+        let costs = (self.bundles.values())
+            .flat_map(|it| it.pairs.iter().map(|pair| pair.1).chain([it.facility.opening_cost]));
+        costs.fold(0, num_integer::gcd).max(1)
+    }
+
+    /// Keeps as much of `wanted` as there are clients and room for. The other clients go, largest first,
+    /// each where it is cheapest and still fits; some may be left over.
+    pub fn fit(&self, wanted: &Counts) -> Counts {
         let (options, mut counts) = (self.options(), Counts::new());
         let mut room: IdVec<BundleId, u128> =
             self.bundles.values().map(|it| it.capacity().unwrap_or(u128::MAX)).collect();
+        let mut left: IdVec<ClassId, u64> = self.classes.values().map(|class| class.count).collect();
+        let mut seat = |bundle: BundleId, class: ClassId, most: u64| {
+            let demand = u128::from(self.classes[class].demand);
+            let count = (room[bundle] / demand).min(most.min(left[class]).into()) as u64;
+            if count > 0 {
+                *counts.entry((bundle, class)).or_default() += count;
+                (room[bundle], left[class]) =
+                    (room[bundle] - demand * u128::from(count), left[class] - count);
+            }
+            count > 0
+        };
         let mut fee: IdVec<BundleId, Cost> =
             self.bundles.values().map(|it| it.facility.opening_cost).collect();
+        let size = |class: ClassId| Reverse((self.classes[class].demand, self.classes[class].count));
+        let mut kept: Vec<_> = wanted.iter().collect();
+        kept.sort_by_key(|(pair, _)| size(pair.1));
+        for (&(bundle, class), &count) in kept {
+            if seat(bundle, class, count) {
+                fee[bundle] = 0;
+            }
+        }
         let mut order: Vec<ClassId> = self.classes.ids().collect();
-        order.sort_by_key(|&id| Reverse((self.classes[id].demand, self.classes[id].count)));
-        for id in order {
-            let (mut row, demand, mut left) =
-                (options[id].to_vec(), u128::from(self.classes[id].demand), self.classes[id].count);
+        order.sort_by_key(|&class| size(class));
+        for class in order {
+            let mut row = options[class].to_vec();
             row.sort_by_key(|&(bundle, cost)| (cost + fee[bundle], self.bundles[bundle].pairs.len()));
             for (bundle, _) in row {
-                let count = (room[bundle] / demand).min(left.into()) as u64;
-                if count > 0 {
-                    counts.insert((bundle, id), count);
-                    (room[bundle], fee[bundle], left) =
-                        (room[bundle] - demand * u128::from(count), 0, left - count);
+                if seat(bundle, class, u64::MAX) {
+                    fee[bundle] = 0;
                 }
             }
         }
         counts
-    }
-
-    /// The load of each bundle that is past its capacity.
-    pub fn overloads(&self, counts: &Counts) -> Vec<Counts> {
-        let listed: Vec<_> = counts.iter().map(|(&pair, &count)| (pair, count)).collect();
-        let loads = listed.chunk_by(|a, b| a.0.0 == b.0.0).filter(|load| {
-            let demand: u128 = load
-                .iter()
-                .map(|&((_, class), count)| u128::from(self.classes[class].demand) * u128::from(count))
-                .sum();
-            self.bundles[load[0].0.0].capacity().is_some_and(|capacity| demand > capacity)
-        });
-        loads.map(|load| load.iter().copied().collect()).collect()
     }
 
     /// Deals out the members of each class, and packs each bundle largest first. Counts that break

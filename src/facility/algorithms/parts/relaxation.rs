@@ -8,12 +8,13 @@
 use good_lp::{Expression, Variable, constraint, variable};
 
 use super::rounding::{Cohort, Portion};
+use crate::base::error::Result;
 use crate::base::exact::{Rational, float, fraction};
 use crate::base::ids::IdVec;
 use crate::base::limits;
 use crate::base::settings::Settings;
 use crate::facility::algorithms::Stuck;
-use crate::facility::{FacilityId, Instance};
+use crate::facility::{ClientId, FacilityId, Instance};
 use crate::graph::{Cost, Unsolved};
 use crate::milp::{self, Model};
 
@@ -23,22 +24,33 @@ const SNAP: f64 = 1e-9;
 /// An optimal x, in exact fractions.
 pub fn solve(instance: &Instance, settings: &Settings) -> Result<Vec<Cohort>, Stuck> {
     let (mut model, mut lookup, mut size) = (Model::new(false), instance.lookup(), 0);
-    let money = |ticks: Cost| float(&instance.money(ticks));
+    let rows: IdVec<ClientId, Vec<(FacilityId, Cost)>> = (instance.clients.ids())
+        .map(|client| {
+            let mut row = lookup.row(client);
+            row.retain(|pair| instance.capacity(pair.0) > 0);
+            size += row.len();
+            limits::VARIABLES.check(size).map(|()| row)
+        })
+        .collect::<Result<_>>()?;
+    // In the costs' common divisor, the solver gets the same numbers whatever the unit of money.
+    let charges = rows.iter().flat_map(|(id, row)| row.iter().map(move |pair| instance.charge(id, pair.1)));
+    let fees = instance.facilities.values().map(|it| it.opening_cost);
+    let step = charges.chain(fees).fold(0, num_integer::gcd).max(1);
+    model.step = float(&instance.money(step));
+    let steps = |ticks: Cost| (ticks / step) as f64;
     let share = |model: &mut Model, cost: f64| model.variable(variable().clamp(0, 1), cost, String::new);
     let open: IdVec<FacilityId, Variable> =
-        instance.facilities.values().map(|it| share(&mut model, money(it.opening_cost))).collect();
+        instance.facilities.values().map(|it| share(&mut model, steps(it.opening_cost))).collect();
     let mut loads = IdVec::<FacilityId, Expression>::filled(open.len(), Expression::default());
     let mut groups = Vec::new();
     for (id, client) in instance.clients.iter() {
         let (demand, mut options) = (client.demand * client.count, Vec::new());
-        for (facility, cost) in lookup.row(id).into_iter().filter(|pair| instance.capacity(pair.0) > 0) {
-            let x = share(&mut model, money(cost * Cost::from(demand)));
+        for &(facility, cost) in &rows[id] {
+            let x = share(&mut model, steps(instance.charge(id, cost) * Cost::from(client.count)));
             model.require(constraint!(x <= open[facility]), String::new);
             loads[facility].add_mul(demand as f64 / instance.capacity(facility) as f64, x);
             options.push((facility, cost, x));
         }
-        size += options.len();
-        limits::VARIABLES.check(size)?;
         model.require(constraint!(options.iter().map(|it| it.2).sum::<Expression>() == 1), String::new);
         groups.push((id, client.count, options));
     }
