@@ -1,7 +1,7 @@
 //! JRC-UR: joint routing and caching with unsplittable requests. Numbers in brackets are the
 //! paper's equations.
 
-mod certificate;
+pub mod certificate;
 mod check;
 pub mod enumerate;
 mod instance;

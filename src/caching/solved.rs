@@ -29,7 +29,7 @@ impl Solved {
 
     /// A bound counts as certified only once the code that `verify` uses has computed it.
     pub(crate) fn certified(self, certificate: Certificate, instance: &Instance) -> Result<Self> {
-        let certified = certificate.lower_bound(instance);
+        let certified = certificate.lower_bound(instance) as u64;
         if certified > self.checked.mbs_load() {
             return Err(Error::wrong_answer("a certificate", "it proves more than a checked load"));
         }

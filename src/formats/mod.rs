@@ -2,6 +2,7 @@
 
 pub(crate) mod benchmark;
 pub(crate) mod caching_json;
+mod certificate;
 pub(crate) mod export;
 pub(crate) mod facility_json;
 pub(crate) mod facility_solution;

@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::certificate::Prices;
 use super::json::{self, Count, Document, Entries, Lazy, Name, Seq};
 use super::{Input, Summary, export};
 use crate::base::error::{Result, invalid};
 use crate::base::status::{Proof, Status};
 use crate::base::text::quoted;
-use crate::caching::{Certificate, Cut, Instance, Placement, Route, Solution, Solved};
+use crate::caching::{Certificate, Instance, Placement, Route, Solution, Solved};
 
 /// What is cached where, and who is served by whom. The other keys are what `solve` adds.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -51,35 +52,6 @@ pub struct RouteEntry<'a> {
     file: Name<'a>,
     station: Name<'a>,
     requests: Count,
-}
-
-/// Prices that prove a lower bound, in units of 2^-32. A price left out is 0.
-#[derive(Default, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, default)]
-pub struct Prices<'a> {
-    /// By station.
-    #[serde(borrow)]
-    bandwidth: Entries<'a, Count>,
-    /// By user, then file.
-    demand: Entries<'a, Entries<'a, Count>>,
-    cuts: Vec<CutEntry<'a>>,
-}
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct CutEntry<'a> {
-    #[serde(borrow)]
-    file: Name<'a>,
-    price: Count,
-    sets: Vec<SetEntry<'a>>,
-}
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct SetEntry<'a> {
-    #[serde(borrow)]
-    stations: Vec<Name<'a>>,
-    users: Vec<Name<'a>>,
 }
 
 /// A caching solution as a file or a method states it. Nothing in it is checked yet.
@@ -130,9 +102,8 @@ pub fn read_json(input: &Input, instance: &Instance) -> Result<Proposal> {
             routing.push(Route::new(user, file, instance.station_names.resolve(&it.station)?, it.requests.0));
             Ok(())
         })?;
-        let prices = |lazy| {
-            document.with(&|| "certificate".into(), lazy, |prices: Prices<'_>| prices.certificate(instance))
-        };
+        let prices =
+            |lazy| document.with(&|| "certificate".into(), lazy, |prices: Prices<'_>| prices.read(instance));
         Ok(Proposal {
             solution: if file.routing.is_some() {
                 Solution::new(placement, routing)
@@ -160,65 +131,6 @@ fn placement(cache: &Entries<'_, Vec<Name<'_>>>, instance: &Instance) -> Result<
         }
     }
     Ok(placement)
-}
-
-impl<'a> Prices<'a> {
-    fn certificate(&self, instance: &Instance) -> Result<Certificate> {
-        let Instance { station_names, user_names, file_names, .. } = instance;
-        let mut certificate = Certificate::zero(instance);
-        for (station, price) in &self.bandwidth.0 {
-            certificate.bandwidth[station_names.resolve(station)?] = price.0;
-        }
-        for (user, prices) in &self.demand.0 {
-            for (file, price) in &prices.0 {
-                // A price for what is never asked prices nothing.
-                if let Some((entry, _)) = instance.entry(user_names.resolve(user)?, file_names.resolve(file)?)
-                {
-                    certificate.demand[entry] = price.0;
-                }
-            }
-        }
-        let set = |set: &SetEntry<'_>| {
-            let stations =
-                set.stations.iter().map(|name| station_names.resolve(name)).collect::<Result<_>>()?;
-            Ok((stations, set.users.iter().map(|name| user_names.resolve(name)).collect::<Result<_>>()?))
-        };
-        for cut in &self.cuts {
-            let sets = cut.sets.iter().map(set).collect::<Result<_>>()?;
-            certificate.cuts.push(Cut { file: file_names.resolve(&cut.file)?, price: cut.price.0, sets });
-        }
-        Ok(certificate)
-    }
-
-    fn of(certificate: &Certificate, instance: &'a Instance) -> Self {
-        let bandwidth = certificate.bandwidth.iter().filter(|(_, price)| **price > 0);
-        let priced: Vec<_> =
-            instance.entries().zip(&certificate.demand).filter(|(_, price)| **price > 0).collect();
-        let demand = priced.chunk_by(|a, b| a.0.0 == b.0.0).map(|own| {
-            (
-                instance.user_name(own[0].0.0),
-                own.iter().map(|&((_, file, _), &price)| (instance.file_name(file), Count(price))).collect(),
-            )
-        });
-        let cut = |cut: &Cut| {
-            let sets = cut.sets.iter().map(|(stations, users)| SetEntry {
-                stations: stations.iter().map(|&station| Name(instance.station_name(station))).collect(),
-                users: users.iter().map(|&user| Name(instance.user_name(user))).collect(),
-            });
-            CutEntry {
-                file: Name(instance.file_name(cut.file)),
-                price: Count(cut.price),
-                sets: sets.collect(),
-            }
-        };
-        Self {
-            bandwidth: bandwidth
-                .map(|(station, &price)| (instance.station_name(station), Count(price)))
-                .collect(),
-            demand: demand.collect(),
-            cuts: certificate.cuts.iter().map(cut).collect(),
-        }
-    }
 }
 
 pub fn write(out: &mut dyn Write, instance: &Instance, summary: &Summary<'_, Solved>) -> io::Result<()> {

@@ -26,7 +26,7 @@ pub struct Verification {
 /// Checks a caching solution, from memory or [from a file](crate::Problem::read_solution).
 pub fn verify(instance: &caching::Instance, solution: impl Into<Proposal>) -> Verification {
     let proposal = solution.into();
-    let certified = proposal.certificate.map(|certificate| certificate.lower_bound(instance));
+    let certified = proposal.certificate.map(|certificate| certificate.lower_bound(instance) as u64);
     let checked = caching::check(instance, proposal.solution);
     let mbs_load = checked.as_ref().ok().map(caching::Checked::mbs_load);
     let wrong_load = proposal.mbs_load.zip(mbs_load).filter(|(said, load)| said != load);

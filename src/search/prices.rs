@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use super::cuts::OddCut;
 use super::network::{Group, Item, Network, Station};
 use crate::base::ids::IdVec;
-use crate::caching::{Certificate, Cut, Instance};
+use crate::caching::{Certificate, Cut, Instance, ResourceId};
 
-pub const ONE: i128 = Certificate::ONE as i128;
+pub const ONE: i128 = 1 << Certificate::USUAL_PRECISION;
 
 #[derive(Clone)]
 pub struct Prices {
@@ -60,7 +60,7 @@ impl Prices {
             for &item in items {
                 let toll = own.iter().find(|((_, tolled), _)| *tolled == item).map_or(0, |&(_, toll)| toll);
                 worth[item] +=
-                    times(Certificate::ONE.saturating_sub(u + bandwidth[network.items[item].station] + toll));
+                    times((ONE as u64).saturating_sub(u + bandwidth[network.items[item].station] + toll));
             }
         }
         let (mut advantage, mut ranked) = (worth.clone(), Vec::new());
@@ -86,12 +86,14 @@ impl Prices {
 
     /// Writes the prices into the certificate of the whole instance.
     pub fn record(&self, network: &Network, instance: &Instance, certificate: &mut Certificate) {
+        let finer = certificate.precision - Certificate::USUAL_PRECISION;
+        let written = |price: u64| u128::from(price) << finer;
         for (station, cache) in network.stations.iter() {
-            certificate.bandwidth[cache.id] = self.bandwidth[station];
+            certificate.resources.insert((cache.id, ResourceId::BANDWIDTH), written(self.bandwidth[station]));
         }
         for (group, users) in network.users.iter().filter(|&(group, _)| self.demand[group] > 0) {
             let entries = users.iter().filter_map(|&user| instance.entry(user, network.file(group)));
-            entries.for_each(|(entry, _)| certificate.demand[entry] = self.demand[group]);
+            entries.for_each(|(entry, _)| certificate.demand[entry] = written(self.demand[group]));
         }
         for (cut, price) in &self.cuts {
             let stations = |items: &[Item]| items.iter().map(|&item| network.pair(item).0).collect();
@@ -99,7 +101,7 @@ impl Prices {
                 cut.sets.iter().map(|(group, items)| (stations(items), network.users[*group].to_vec()));
             certificate.cuts.push(Cut {
                 file: network.file(cut.sets[0].0),
-                price: *price,
+                price: written(*price),
                 sets: sets.collect(),
             });
         }

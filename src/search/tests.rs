@@ -38,9 +38,9 @@ fn stages_reached(policy: &Policy, settings: &Settings) -> (usize, usize) {
             (optimum, optimum),
             "{instance:?}"
         );
-        assert!(certificate.lower_bound(&instance) <= optimum);
+        assert!(certificate.lower_bound(&instance) <= optimum.into());
         cut += usize::from(!certificate.cuts.is_empty());
-        branched += usize::from(certificate.lower_bound(&instance) < optimum);
+        branched += usize::from(certificate.lower_bound(&instance) < optimum.into());
     }
     (cut, branched)
 }

@@ -73,12 +73,15 @@ fn imports_point_down() {
 #[test]
 fn a_checker_sees_only_its_instance_and_solution() {
     let checkers: Vec<_> = sources()
-        .filter(|(name, _)| name.ends_with("/check.rs") || name.ends_with("/certificate.rs"))
+        .filter(|(name, _)| name.ends_with("/check.rs") || name.ends_with("/certificate/mod.rs"))
         .collect();
     assert_eq!(checkers.len(), 3);
     for (name, code) in checkers {
         assert!(after("crate::", &code).is_subset(&["base"].into()), "{name}");
         assert!(after("super::", &code).is_subset(&["instance", "solution"].into()), "{name}");
+    }
+    for (name, code) in sources().filter(|(name, _)| name.contains("/certificate/")) {
+        assert!(after("crate::", &code).is_subset(&["base"].into()), "{name}");
     }
 }
 

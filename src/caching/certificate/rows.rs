@@ -1,0 +1,94 @@
+//! Each kind of row `a·(x, y) ≤ b`, multiplied by a price.
+
+use std::collections::BTreeMap;
+
+use super::model::{Item, Link, Model, usable};
+use super::{Budget, Cut, FileId, Flaw, ResourceId, Split, StationId, UserId, add_product};
+
+#[derive(Clone, Copy)]
+pub enum Term {
+    /// A part of b, which is booked at a station of the row's set.
+    Constant(StationId),
+    Cached(Item),
+    Routed(Link),
+}
+
+/// Writes the terms of a row, times its price, to a list.
+pub struct Writer<'a> {
+    pub model: &'a Model<'a>,
+    pub budget: &'a mut Budget,
+    pub terms: &'a mut Vec<(Term, i128)>,
+    pub price: i128,
+}
+
+impl Writer<'_> {
+    fn term(&mut self, term: Term, coefficient: i128) -> Result<(), Flaw> {
+        self.terms.push((term, add_product(0, self.price, coefficient)?));
+        self.budget.spend(1)
+    }
+
+    /// Σ_n y ≤ λ.
+    pub fn demand(&mut self, user: UserId, file: FileId) -> Result<(), Flaw> {
+        let model = self.model;
+        let Some(first) = model.links_of(user, file).next() else { return Ok(()) };
+        self.term(Term::Constant(model.station_of(first)), model.links[first].steps.into())?;
+        model.links_of(user, file).try_for_each(|link| self.term(Term::Routed(link), 1))
+    }
+
+    /// Σ usage·y ≤ capacity. An unlimited resource has no row.
+    pub fn resource(&mut self, station: StationId, resource: ResourceId) -> Result<(), Flaw> {
+        let model = self.model;
+        let Ok(capacity) = i128::try_from(model.instance.capacity(station, resource)) else { return Ok(()) };
+        let usage = |item: Item| model.instance.usage(model.items[item].file, resource) as i128;
+        let items = &model.items_at[station];
+        self.term(Term::Constant(station), usable(capacity, items.iter().map(|&item| usage(item))))?;
+        for &item in items {
+            model.links_to[item].iter().try_for_each(|&link| self.term(Term::Routed(link), usage(item)))?;
+        }
+        Ok(())
+    }
+
+    /// Σ_j (the share of its users' requests that set j serves) − Σ_n ⌈m_n/2⌉·x_n ≤ ⌊m/2⌋.
+    /// The price of a step is rounded down, which weakens the row since y ≥ 0.
+    pub fn cut(&mut self, cut: &Cut) -> Result<(), Flaw> {
+        let model = self.model;
+        let mut sets_holding = BTreeMap::<StationId, u64>::new();
+        for (stations, users) in &cut.sets {
+            self.budget.spend(1 + stations.len() + users.len())?;
+            stations.iter().for_each(|&station| *sets_holding.entry(station).or_default() += 1);
+            let asked = users.iter().filter_map(|&user| model.instance.entry(user, cut.file));
+            let steps: i128 = asked.map(|(_, steps)| i128::from(steps)).sum();
+            for link in users.iter().flat_map(|&user| model.links_of(user, cut.file)) {
+                self.budget.spend(1)?;
+                if stations.contains(&model.station_of(link)) {
+                    self.terms.push((Term::Routed(link), self.price / steps));
+                }
+            }
+        }
+        let Some(&first) = sets_holding.keys().next() else { return Ok(()) };
+        for (station, sets) in sets_holding {
+            if let Some(item) = model.item(station, cut.file) {
+                self.term(Term::Cached(item), -i128::from(sets.div_ceil(2)))?;
+            }
+        }
+        self.term(Term::Constant(first), (cut.sets.len() / 2) as i128)
+    }
+
+    /// sum ≤ k, or on the side `above`, −sum ≤ −(k + 1). All its variables must be of `set`.
+    pub fn split(&mut self, split: &Split, above: bool, set: StationId) -> Result<(), Flaw> {
+        let model = self.model;
+        let sign = if above { -1 } else { 1 };
+        let in_set = |station: StationId| model.set_of[station] == set;
+        for &(station, file, weight) in &split.cached {
+            let item = model.item(station, file).filter(|_| in_set(station)).ok_or(Flaw::UnknownVariable)?;
+            self.term(Term::Cached(item), sign * i128::from(weight))?;
+        }
+        for &(user, file, station, weight) in &split.routed {
+            self.budget.spend(model.links_of(user, file).len())?;
+            let link = model.links_of(user, file).find(|&link| model.station_of(link) == station);
+            let link = link.filter(|_| in_set(station)).ok_or(Flaw::UnknownVariable)?;
+            self.term(Term::Routed(link), sign * i128::from(weight))?;
+        }
+        self.term(Term::Constant(set), sign * (i128::from(split.at_most) + i128::from(above)))
+    }
+}
