@@ -53,6 +53,7 @@ pub enum Solver {
 }
 
 type Listener = Arc<dyn Fn(&str) + Send + Sync>;
+type BoundsListener = Arc<dyn Fn(Option<f64>, Option<f64>) + Send + Sync>;
 
 /// How to run. Clones share one cancellation flag.
 ///
@@ -76,6 +77,7 @@ pub struct Settings {
     deadline: Option<Instant>,
     cancelled: Arc<AtomicBool>,
     listener: Option<Listener>,
+    bounds_listener: Option<BoundsListener>,
     task: Arc<str>,
 }
 
@@ -89,6 +91,7 @@ impl Default for Settings {
             deadline: None,
             cancelled: Arc::default(),
             listener: None,
+            bounds_listener: None,
             task: Arc::default(),
         }
     }
@@ -129,8 +132,14 @@ impl Settings {
         self.listener = Some(Arc::new(listener));
     }
 
+    /// Tells `listener` the best cost and the lower bound that an exact method has, as it runs. They are
+    /// for display: neither is checked yet.
+    pub fn on_bounds(&mut self, listener: impl Fn(Option<f64>, Option<f64>) + Send + Sync + 'static) {
+        self.bounds_listener = Some(Arc::new(listener));
+    }
+
     pub(crate) fn silent(&self) -> Self {
-        Self { listener: None, ..self.clone() }
+        Self { listener: None, bounds_listener: None, ..self.clone() }
     }
 
     /// Whether [`Self::cancel`] was called.
@@ -138,7 +147,8 @@ impl Settings {
         self.cancelled.load(Ordering::Relaxed)
     }
 
-    pub(crate) fn time_left(&self) -> Option<Duration> {
+    /// What remains of the running method's time limit.
+    pub fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
@@ -170,6 +180,16 @@ impl Settings {
     pub(crate) fn report(&self, message: fmt::Arguments<'_>) {
         if let Some(listener) = &self.listener {
             listener(&format!("{}: {message}", self.task));
+        }
+    }
+
+    /// The best cost and the lower bound so far, in the instance's units.
+    pub(crate) fn report_bounds(&self, best: Option<f64>, bound: Option<f64>) {
+        let tell =
+            |value: Option<f64>| value.map_or("none".into(), |it| ((it * 100.0).round() / 100.0).to_string());
+        self.report(format_args!("best {}, bound {}", tell(best), tell(bound)));
+        if let Some(listener) = &self.bounds_listener {
+            listener(best, bound);
         }
     }
 

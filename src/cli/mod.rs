@@ -17,6 +17,8 @@ mod solve;
 mod sweep;
 mod verify;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -79,7 +81,7 @@ fn usage(message: impl Into<String>) -> Error {
 }
 
 impl Command {
-    fn run(self, console: &Console) -> Result<Exit> {
+    fn run(self, console: &Console, program: Option<PathBuf>) -> Result<Exit> {
         match self {
             Self::Compare(command) => command.run(console),
             Self::Solve(command) => command.run(console),
@@ -89,7 +91,7 @@ impl Command {
             Self::Reduce(command) => command.run(console),
             Self::Export(command) => command.run(console),
             Self::Hunt(command) => command.run(console),
-            Self::Sweep(command) => command.run(console),
+            Self::Sweep(command) => command.run(console, program),
             Self::Report(command) => command.run(console),
             Self::Reference(command) => command.run(console),
         }
@@ -103,8 +105,14 @@ fn flag(option: &str) -> String {
 
 /// The whole program.
 pub fn main() -> ExitCode {
-    let (arguments, console) = (Arguments::parse(), Console::default());
-    let exit = arguments.command.run(&console).unwrap_or_else(|error| {
+    run(std::env::args_os(), None).into()
+}
+
+/// The same inside a host, such as Python, with the exit status. A cluster's jobs then start `program`,
+/// since the running executable is the host.
+pub fn run(arguments: impl IntoIterator<Item = OsString>, program: Option<PathBuf>) -> u8 {
+    let (arguments, console) = (Arguments::parse_from(arguments), Console::default());
+    let exit = arguments.command.run(&console, program).unwrap_or_else(|error| {
         let message =
             if let Error::Options(advice) = &error { advice.spelling(flag) } else { error.to_string() };
         console.say(format_args!("error: {message}"));
@@ -115,5 +123,5 @@ pub fn main() -> ExitCode {
     if workbench::solvers_are_busy() {
         signal_hook::low_level::exit(status.into());
     }
-    status.into()
+    status
 }

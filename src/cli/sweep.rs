@@ -72,7 +72,7 @@ struct Cluster {
 }
 
 impl Command {
-    pub fn run(self, console: &Console) -> Result<Exit> {
+    pub fn run(self, console: &Console, program: Option<PathBuf>) -> Result<Exit> {
         let Some(folder) = &self.output else {
             let study = definition(&self.study)?;
             return console.deliver(None, &|out| out.write_all(study.text().as_bytes())).map(|()| Exit::Done);
@@ -82,7 +82,8 @@ impl Command {
         settings.check()?;
         let mut sweep = Sweep::of_study(&self.study, folder, &self.overrides()?)?;
         (sweep.shard, sweep.retry_failed) = (self.shard.unwrap_or(sweep.shard), self.retry_failed);
-        let submission = self.cluster.slurm.then(|| sweep.submit(&self.cluster.request()?)).transpose()?;
+        let submission =
+            self.cluster.slurm.then(|| sweep.submit(&self.cluster.request(program)?)).transpose()?;
         if let Some(submission) = submission.filter(|it| *it != Submission::NothingMissing) {
             return console.deliver(None, &|out| writeln!(out, "{submission}")).map(|()| Exit::Done);
         }
@@ -108,9 +109,10 @@ impl Command {
 }
 
 impl Cluster {
-    fn request(&self) -> Result<SlurmRequest> {
-        let program =
-            std::env::current_exe().map_err(|error| usage(format!("cannot find this program: {error}")))?;
+    fn request(&self, program: Option<PathBuf>) -> Result<SlurmRequest> {
+        let program = program
+            .map_or_else(std::env::current_exe, Ok)
+            .map_err(|error| usage(format!("cannot find this program: {error}")))?;
         let mut request = SlurmRequest::new(program, self.tasks);
         let named = [("partition", &self.partition), ("time", &self.time)].into_iter();
         request

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::costs::{Costs, Lookup};
 use crate::base::error::{Error, Result, invalid};
-use crate::base::exact::{Rational, fraction};
+use crate::base::exact::{Decimal, Rational, fraction};
 use crate::base::ids::{IdVec, id_type};
 use crate::base::limits;
 use crate::base::names::Names;
@@ -122,6 +122,36 @@ impl Instance {
     /// The client's id in files and reports.
     pub fn client_name(&self, client: ClientId) -> Cow<'_, str> {
         self.client_names.name(client)
+    }
+
+    /// The demand that the facility can serve, or `None` if that is unlimited.
+    pub fn stated_capacity(&self, facility: FacilityId) -> Option<u64> {
+        self.facilities[facility].capacity
+    }
+
+    /// What it costs to open the facility.
+    pub fn opening_cost(&self, facility: FacilityId) -> Decimal {
+        Decimal::new(self.facilities[facility].opening_cost, self.scale.ilog10())
+    }
+
+    /// The demand of each client of the group.
+    pub fn client_demand(&self, client: ClientId) -> u64 {
+        self.clients[client].demand
+    }
+
+    /// How many identical clients the group has.
+    pub fn group_size(&self, client: ClientId) -> u64 {
+        self.clients[client].count
+    }
+
+    /// Each pair that is allowed, with the cost of one client's whole demand there.
+    pub fn charges(&self) -> impl Iterator<Item = (ClientId, FacilityId, Decimal)> {
+        let mut lookup = self.lookup();
+        self.clients().flat_map(move |client| {
+            lookup.row(client).into_iter().map(move |(facility, unit_cost)| {
+                (client, facility, Decimal::new(self.charge(client, unit_cost), self.scale.ilog10()))
+            })
+        })
     }
 
     /// D.

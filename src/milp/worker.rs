@@ -124,9 +124,8 @@ pub fn run(
                 break End::Stopped;
             }
         }
-        let tell = |value: Option<f64>| value.map_or("none".into(), |value| format!("{:.2}", shown(value)));
         let state = board.state();
-        settings.report(format_args!("best {}, bound {}", tell(state.objective), tell(state.bound)));
+        settings.report_bounds(state.objective.map(&shown), state.bound.map(&shown));
     };
     Ok(State { end, ..std::mem::take(&mut *board.state()) })
 }

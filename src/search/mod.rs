@@ -74,7 +74,7 @@ fn search(
     };
     for round in 0..policy.rounds {
         let (load, bound) = standing(&searches);
-        settings.report(format_args!("best {load}, bound {bound}"));
+        settings.report_bounds(Some(load as f64), Some(bound as f64));
         if load.saturating_sub(bound) as f64 <= gap * load as f64 || settings.should_stop() {
             break;
         }

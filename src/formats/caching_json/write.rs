@@ -15,7 +15,18 @@ pub fn format_of(instance: &Instance) -> u64 {
 
 /// Every user has `in_range`, so a reader needs no geometry. Format 1 has its sizes in whole files.
 pub fn write(out: &mut dyn Write, instance: &Instance) -> io::Result<()> {
-    let format = format_of(instance);
+    write_in(format_of(instance), out, instance)
+}
+
+impl Instance {
+    /// Writes format 2 even where format 1 would do, so that sizes and capacities read back as they
+    /// were [stated](Self::stated), and not in whole files.
+    pub fn write_stated_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_in(GENERAL, out, self)
+    }
+}
+
+fn write_in(format: u64, out: &mut dyn Write, instance: &Instance) -> io::Result<()> {
     let writer = Writer { instance, is_general: format == GENERAL };
     let file = File {
         format: Some(Count(format)),
