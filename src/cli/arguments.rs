@@ -8,8 +8,8 @@ use std::time::Duration;
 use workbench::formats::{Layout, ReadOptions, check_writable};
 use workbench::report::{Format, Render};
 use workbench::{
-    AnyInstance, Decimal, External, Guarantee, Input, Mapping, Measure, Method, Methods, Parameters, Result,
-    Settings, Solver, time_limit,
+    AnyInstance, Decimal, External, Guarantee, Input, Instance, Mapping, Measure, Method, Methods,
+    Parameters, Result, Settings, Solver, time_limit,
 };
 
 use super::console::Console;
@@ -28,10 +28,14 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn read(&self) -> Result<AnyInstance> {
+    pub fn read(&self, destination: &Destination) -> Result<AnyInstance> {
         let mut options = ReadOptions::default();
         (options.input_format, options.capacity) = (self.input_format, self.capacity);
-        AnyInstance::parse(&Input::read(&self.instance)?, options)
+        AnyInstance::parse(&destination.read(&self.instance)?, options)
+    }
+
+    pub fn read_caching(&self, destination: &Destination) -> Result<Instance> {
+        self.read(destination)?.into_caching().map_err(|error| error.at(self.instance.display()))
     }
 }
 
@@ -107,6 +111,15 @@ impl Externals {
         self.external.iter().map(|(name, command)| External::new(name, command))
     }
 
+    /// Every word of the commands, since any may name a script or its data.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let words = self
+            .external
+            .iter()
+            .flat_map(|(_, command)| command.split([';', '&', '|', '<']).flat_map(shlex::Shlex::new));
+        words.filter(|word| word != "-").map(PathBuf::from).collect()
+    }
+
     pub fn methods(&self) -> Result<Methods> {
         self.programs().try_fold(Methods::default(), Methods::with)
     }
@@ -156,6 +169,21 @@ impl Destination {
             return Err(usage("only one input can be standard input"));
         }
         self.path().map_or(Ok(()), |path| check_writable(path, inputs))
+    }
+
+    /// Reads an input. A pipe does not say where its text comes from, so a file with the same text is spared.
+    pub fn read(&self, path: &Path) -> Result<Input> {
+        let input = Input::read(path)?;
+        let is_same = |output: &&Path| {
+            output.is_file() && Input::read(output).is_ok_and(|it| it.text() == input.text())
+        };
+        match self.path().filter(|_| !path.is_file()).filter(is_same) {
+            Some(output) => Err(usage(format!(
+                "{}: this is an input, and an output never replaces one",
+                output.display()
+            ))),
+            None => Ok(input),
+        }
     }
 
     pub fn has_extension(&self, extension: &str) -> bool {

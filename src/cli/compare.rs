@@ -58,6 +58,7 @@ impl Command {
             .iter()
             .map(|saved| PathBuf::from(&saved.1))
             .chain([self.source.instance.clone()])
+            .chain(self.externals.files())
             .collect();
         self.printing.destination.check(&inputs)?;
         if let Some(page) = &self.html {
@@ -69,7 +70,7 @@ impl Command {
         let mut options = CompareOptions::default();
         (options.parameters, options.uhcmfl, options.conjecture) =
             (self.pipeline.parameters(), self.uhcmfl, self.conjecture.guarantee()?);
-        match self.source.read()? {
+        match self.source.read(&self.printing.destination)? {
             AnyInstance::Caching(instance) => {
                 let methods = self.methods(CACHING_METHODS.map(String::from).into())?;
                 let it = compare_with(&instance, &methods, &options, &console.watch(settings))?;

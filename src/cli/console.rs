@@ -12,7 +12,7 @@ use workbench::formats::{self, Content};
 use workbench::report::printable;
 use workbench::{Result, Settings};
 
-use super::{Exit, usage};
+use super::{Exit, signals, usage};
 
 #[derive(Default)]
 pub struct Console {
@@ -30,10 +30,9 @@ impl Console {
     /// Progress shows on a terminal.
     pub fn watch(&self, mut settings: Settings) -> Settings {
         let root = self.root.clone();
-        // Without a handler Ctrl-C still ends the program.
-        let _ = ctrlc::set_handler(move || {
+        signals::handle(move || {
             if root.is_cancelled() {
-                signal_hook::low_level::exit(Exit::Interrupted as i32);
+                signals::leave_at_once(Exit::Interrupted as u8);
             }
             root.cancel();
         });

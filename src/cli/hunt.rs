@@ -57,7 +57,7 @@ pub struct Command {
 impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let settings = self.running.settings(console, Some(self.time_limit))?;
-        self.destination.check([])?;
+        self.destination.check(&self.externals.files())?;
         if self.claim.is_none() && self.method.is_none() && self.externals.programs().next().is_none() {
             return Err(usage("say what to hunt: --claim CLAIM, or --method NAME with or without --ratio"));
         }

@@ -13,6 +13,8 @@ mod import;
 mod reduce;
 mod reference;
 mod report;
+#[allow(unsafe_code)]
+mod signals;
 mod solve;
 mod sweep;
 mod verify;
@@ -121,7 +123,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>, program: Option<PathBu
     console.clear_progress();
     let status = if console.was_interrupted() { Exit::Interrupted } else { exit } as u8;
     if workbench::solvers_are_busy() {
-        signal_hook::low_level::exit(status.into());
+        signals::leave_at_once(status);
     }
     status
 }

@@ -1,10 +1,8 @@
-use std::path::PathBuf;
-
 use workbench::report::draw_reduction;
-use workbench::{Problem, Reduction, Result, Variant, read_instance};
+use workbench::{Problem, Reduction, Result, Variant};
 
 use super::Exit;
-use super::arguments::{Constant, Destination};
+use super::arguments::{Constant, Destination, Source};
 use super::console::Console;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -19,8 +17,8 @@ enum Format {
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  workbench reduce fixtures/fig2.json | workbench solve -")]
 pub struct Command {
-    /// A caching instance; `-` is standard input
-    instance: PathBuf,
+    #[command(flatten)]
+    source: Source,
     #[command(flatten)]
     constant: Constant,
     /// Split the macro station into facilities of the stations' common bandwidth
@@ -35,9 +33,10 @@ pub struct Command {
 
 impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
-        self.destination.check([&self.instance])?;
+        self.destination.check([&self.source.instance])?;
         let variant = if self.uniform { Variant::Uniform } else { Variant::General };
-        let reduction = Reduction::new(&read_instance(&self.instance)?, self.constant.c, variant)?;
+        let reduction =
+            Reduction::new(&self.source.read_caching(&self.destination)?, self.constant.c, variant)?;
         if self.uniform && !reduction.is_uniform() {
             console.say("warning: the stations' bandwidths differ, so there is no uniform variant; this is the general one");
         }

@@ -45,11 +45,13 @@ impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let method = self.externals.one(self.method.as_deref(), "optimal")?;
         let settings = self.running.settings(console, self.time_limit)?.start(method.name());
-        self.printing.destination.check(self.start.iter().chain([&self.source.instance]))?;
+        self.printing
+            .destination
+            .check(self.start.iter().chain([&self.source.instance]).chain(&self.externals.files()))?;
         if self.start.is_some() && !method.profile().takes_a_start {
             return Err(super::usage(format!("{} cannot start from a solution", method.name())));
         }
-        match self.source.read()? {
+        match self.source.read(&self.printing.destination)? {
             AnyInstance::Caching(instance) => self.solve(console, &*method, &instance, settings),
             AnyInstance::Facility(instance) => self.solve(console, &*method, &instance, settings),
         }

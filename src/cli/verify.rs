@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use workbench::report::Format;
-use workbench::{AnyInstance, Input, Problem, Result, verify, verify_facility};
+use workbench::{AnyInstance, Problem, Result, verify, verify_facility};
 
 use super::Exit;
 use super::arguments::{Printing, Source};
@@ -24,7 +24,8 @@ pub struct Command {
 impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
         self.printing.destination.check([&self.source.instance, &self.solution])?;
-        let (instance, input) = (self.source.read()?, Input::read(&self.solution)?);
+        let (instance, input) =
+            (self.source.read(&self.printing.destination)?, self.printing.destination.read(&self.solution)?);
         let feasible = match instance {
             AnyInstance::Caching(instance) => {
                 let it = verify(&instance, instance.read_solution(&input)?);

@@ -62,6 +62,14 @@ impl AnyInstance {
             }
         })
     }
+
+    /// The caching instance, or an error for a facility instance.
+    pub fn into_caching(self) -> Result<caching::Instance> {
+        match self {
+            Self::Caching(instance) => Ok(instance),
+            Self::Facility(_) => Err(invalid!("this is a facility instance; a caching instance is needed")),
+        }
+    }
 }
 
 /// Reads a caching instance from a JSON file, which may be gzipped.
@@ -72,10 +80,5 @@ impl AnyInstance {
 /// ```
 pub fn read_instance(path: impl AsRef<Path>) -> Result<caching::Instance> {
     let input = Input::read(path.as_ref())?;
-    match AnyInstance::parse(&input, ReadOptions::default())? {
-        AnyInstance::Caching(instance) => Ok(instance),
-        AnyInstance::Facility(_) => {
-            Err(invalid!("{}: this is a facility instance; a caching instance is needed", input.name))
-        }
-    }
+    AnyInstance::parse(&input, ReadOptions::default())?.into_caching().map_err(|error| error.at(&input.name))
 }

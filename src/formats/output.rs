@@ -21,12 +21,14 @@ fn resolved(path: &Path) -> (PathBuf, PathBuf) {
 }
 
 /// Refuses, before any work is done, an output that cannot be written or that is one of the inputs.
+/// The input `-` is the file that standard input is redirected from.
 pub fn check_writable<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
     let (file, folder) = resolved(path);
     if file.is_dir() {
         return Err(failure(path, "this is a folder; name a file"));
     }
-    if file.is_file() && inputs.into_iter().any(|input| resolved(input).0 == file) {
+    let is_same = |input: &Path| resolved(if input == "-" { "/dev/stdin".as_ref() } else { input }).0 == file;
+    if file.is_file() && inputs.into_iter().any(is_same) {
         return Err(failure(path, "this is an input, and an output never replaces one"));
     }
     if !is_device(path) {

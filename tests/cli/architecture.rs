@@ -86,7 +86,7 @@ fn a_checker_sees_only_its_instance_and_solution() {
 }
 
 #[test]
-fn only_the_command_line_prints_and_only_the_solver_boundary_is_unsafe() {
+fn only_the_command_line_prints_and_only_solvers_and_signals_are_unsafe() {
     for (name, code) in sources() {
         assert!(
             name.starts_with("cli/")
@@ -94,7 +94,7 @@ fn only_the_command_line_prints_and_only_the_solver_boundary_is_unsafe() {
             "{name}"
         );
         assert!(name.starts_with("cli/") || !code.contains("clap"), "{name}");
-        assert!(name.starts_with("milp/") || !code.contains("unsafe_code"), "{name}");
+        assert!(name.starts_with("milp/") || name == "cli/mod.rs" || !code.contains("unsafe_code"), "{name}");
     }
 }
 

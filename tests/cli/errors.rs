@@ -142,3 +142,37 @@ fn control_characters_never_reach_the_terminal() {
         assert!(!(output.out + &output.err).contains(|c: char| c.is_control() && c != '\n'), "{command}");
     }
 }
+
+#[test]
+fn an_output_never_replaces_standard_input_or_a_methods_script() {
+    let desk = Desk::new();
+    let kept = ["fixtures/fig2.json", "examples/own_method.py"];
+    let before = kept.map(|name| desk.read(name));
+    for script in [
+        "workbench solve - --output fixtures/fig2.json < fixtures/fig2.json",
+        "workbench compare - --html fixtures/fig2.json < fixtures/fig2.json",
+        "cat fixtures/fig2.json | workbench reduce - --output fixtures/fig2.json",
+        "workbench solve <(cat fixtures/fig2.json) --output fixtures/fig2.json",
+        "workbench solve fixtures/fig3.json --external 'a=python3 examples/own_method.py' -o examples/own_method.py",
+        "workbench compare fixtures/fig3.json --external 'a=true;examples/own_method.py' --html examples/own_method.py",
+        "workbench hunt --external 'a=python3 \"examples/own_method.py\"' --output examples/own_method.py",
+    ] {
+        assert!(desk.shell(script).exits(2).err.contains("never replaces"), "{script}");
+    }
+    assert_eq!(kept.map(|name| desk.read(name)), before);
+}
+
+#[test]
+fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
+    let desk = Desk::new();
+    // The method runs once the handlers are in place, and signals the program that called it.
+    for signal in ["HUP", "TERM", "INT"] {
+        let method = format!("'a=kill -{signal} $PPID; sleep 0.5; echo {{\\\"cache\\\":{{}}}}'");
+        let solve = format!("workbench solve fixtures/fig2.json --external {method}");
+        assert_eq!(
+            desk.shell(&format!("env --ignore-signal={signal} {solve}")).exits(0).json()["mbs_load"],
+            13
+        );
+        desk.shell(&format!("env --default-signal={signal} {solve}")).exits(130);
+    }
+}

@@ -87,3 +87,12 @@ fn a_method_that_crashes_leaves_the_instance_that_did_it() {
     );
     desk.ok("solve witness.json");
 }
+
+#[test]
+fn a_method_that_hangs_gets_no_longer_than_the_hunt() {
+    let desk = Desk::new();
+    let hunt = "hunt --time-limit 1 --external 'mine=echo $WORKBENCH_TIME_LIMIT >> limits; sleep 600'";
+    assert!(desk.run(hunt).exits(3).err.contains("no answer within the time limit"));
+    assert!(desk.read("limits").trim().parse::<f64>().unwrap() <= 1.0);
+    desk.refuses("hunt --method greedy --stations 6", &["--stations is 6", "1 to 5"]);
+}

@@ -32,7 +32,7 @@ fn slurm_gives_the_same_report_and_submits_only_what_is_missing() {
     }
     let (desk, reference) = with_reference();
     configure(&desk);
-    let in_cluster = |script: &str| format!("export SLURM_CONF=$PWD/slurm.conf; {script}");
+    let in_cluster = |script: &str| format!("export SLURM_CONF=$PWD/slurm.conf SQUEUE_NAMES=other; {script}");
     let start = |command: &str| {
         let mut shell = desk.program("sh");
         Daemon(
@@ -61,11 +61,33 @@ fn slurm_gives_the_same_report_and_submits_only_what_is_missing() {
         ))
     };
     assert!(sweep("--partition=none").exits(2).err.contains("nvalid partition"));
-    assert!(sweep("--hold").exits(0).out.contains("36 runs in 3 tasks"));
+    assert!(sweep("--hold --job-name=renamed").exits(0).out.contains("36 runs in 3 tasks"));
     assert!(sweep("").exits(0).out.contains("nothing submitted"));
     run("scancel --partition=main").exits(0);
     desk.ok(&format!("sweep study.toml --shard 2/3 --output {}", shlex::try_quote(folder).unwrap()));
     assert!(sweep("--wait").exits(0).out.contains("24 runs in 2 tasks"));
     assert_eq!((stored(&desk, folder), report(&desk, folder)), (36, reference));
     assert!(sweep("").exits(0).err.starts_with("0 runs done"));
+}
+
+/// A second cluster needs Slurm's database, so here two scripts stand in for its commands.
+#[test]
+fn a_job_is_looked_for_on_its_own_cluster_until_slurm_forgets_it() {
+    let desk = Desk::new();
+    desk.shell("mkdir bin").exits(0);
+    desk.write("bin/sbatch", "#!/bin/sh\necho '77;far'");
+    let sweep = |squeue: &str| {
+        desk.write("bin/squeue", format!("#!/bin/sh\n{squeue}"));
+        desk.shell("chmod +x bin/*; PATH=$PWD/bin:$PATH workbench sweep fig8 --output results --slurm")
+    };
+    let on_far = r#"case "$*" in *--all*--jobs=77*--clusters=far*) printf 'CLUSTER: far\n77 %s\n' "#;
+    assert!(sweep("true").exits(0).out.starts_with("submitted job 77:"));
+    assert!(
+        sweep(&format!("{on_far} REQUEUE_HOLD;; esac")).exits(0).out.starts_with("job 77 is still at work")
+    );
+    assert!(sweep("echo 'Unable to contact slurm controller' >&2; exit 1").exits(2).err.contains("Unable"));
+    assert!(sweep(&format!("{on_far} TIMEOUT;; esac")).exits(0).out.starts_with("submitted"));
+    assert!(
+        sweep("echo 'error: Invalid job id specified' >&2; exit 1").exits(0).out.starts_with("submitted")
+    );
 }

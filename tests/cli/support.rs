@@ -85,8 +85,9 @@ impl Desk {
     }
 
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = self.program(PROGRAM);
-        command.args(shlex::split(arguments).unwrap());
+        // A test run in a shell's background ignores Ctrl-C, and the program would keep to that.
+        let mut command = self.program("env");
+        command.args(["--default-signal=INT", PROGRAM]).args(shlex::split(arguments).unwrap());
         command
     }
 

@@ -7,6 +7,7 @@ mod score;
 mod sketch;
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -25,8 +26,8 @@ const DRAWS_A_ROUND: u32 = 60;
 const DRAWS_A_SIZE: u64 = 20;
 /// A climb ends after this many mutations without a gain.
 const PATIENCE: u32 = 300;
-/// For one method on one tiny instance.
-const CALL_LIMIT: Duration = Duration::from_secs(10);
+/// One method on one tiny instance gets the hunt's own time limit, within this range.
+const CALL_LIMIT: RangeInclusive<Duration> = Duration::from_secs(1)..=Duration::from_secs(10);
 
 /// What a hunt looks for.
 #[derive(Clone, Debug)]
@@ -97,7 +98,8 @@ impl Hunt {
     fn search(&self, settings: &Settings) -> Result<Catch> {
         // The seed drives the search. The method keeps the default one, so that a plain `compare` agrees.
         let mut each = settings.silent().with_threads(1).with_seed(Settings::default().seed);
-        each.time_limit = Some(CALL_LIMIT);
+        let limit = settings.time_limit.unwrap_or(Duration::MAX);
+        each.time_limit = Some(limit.clamp(*CALL_LIMIT.start(), *CALL_LIMIT.end()));
         let (clock, mut random, mut catch) =
             (settings.start("hunt"), random(settings.seed, 0), Catch::default());
         let mut best: Option<(Sketch, Score)> = None;
@@ -114,8 +116,12 @@ impl Hunt {
                 Some((parent, _)) => parent.mutated(self.sizes, &mut random),
                 None => Sketch::random(self.sizes.at_most(2 + catch.tried / DRAWS_A_SIZE), &mut random),
             };
-            let score = self.score(&sketch.instance()?, &each)?;
-            if settings.is_cancelled() {
+            let (instance, call) = (sketch.instance()?, each.within(clock.time_left()));
+            let (score, seconds) = timed(|| self.score(&instance, &call));
+            let score = score?;
+            // A call that the hunt's end cut short shows nothing, unless it had hung for most of the hunt.
+            let hung = score.failure.is_some() && seconds > limit.as_secs_f64() / 2.0;
+            if settings.is_cancelled() || (clock.should_stop() && !hung) {
                 break;
             }
             catch.tried += 1;
@@ -153,7 +159,11 @@ impl Hunt {
             && !settings.is_cancelled()
         {
             at %= steps.len();
-            let next = self.score(&steps[at].instance()?, settings)?;
+            let call = settings.start("shrink");
+            let next = self.score(&steps[at].instance()?, &call)?;
+            if call.should_stop() {
+                break;
+            }
             if next.keeps(&score) && !settings.is_cancelled() {
                 (sketch, score, failed) = (steps.swap_remove(at), next, 0);
                 steps = sketch.smaller();
@@ -163,7 +173,9 @@ impl Hunt {
         }
         let instance = sketch.instance()?;
         if score.failure.is_none() && !settings.is_cancelled() {
-            self.confirm(&instance, &score, settings)?;
+            let mut unhurried = settings.clone();
+            unhurried.time_limit = Some(*CALL_LIMIT.end());
+            self.confirm(&instance, &score, &unhurried)?;
         }
         let ratio =
             (matches!(self.target, Target::Worst(_)) && score.failure.is_none()).then_some(score.strain);
