@@ -30,7 +30,7 @@ pub fn whole_study(folder: &Path) -> Result<(), Box<dyn std::error::Error>> {
     (&instance, &solved).render(Format::Json, &mut file)?;
 
     let verification =
-        verify(&instance, instance.read_solution(&Input::from_reader("best.json", &file[..])?)?);
+        verify(&instance, instance.read_solution(&Input::from_reader("best.json", &file[..])?)?, &settings)?;
     assert!(verification.feasible && verification.misstatements.is_empty());
     verification.render(Format::Table, &mut std::io::stdout())?;
 

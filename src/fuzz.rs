@@ -2,11 +2,11 @@
 
 use strum::VariantArray;
 
+use crate::facility;
 use crate::formats::{
     AnyInstance, Input, Layout, ReadOptions, caching_json, facility_json, facility_solution, import, solution,
 };
 use crate::study::sweep;
-use crate::{caching, facility};
 
 fn input(bytes: &[u8]) -> Option<Input> {
     Input::from_reader("fuzz", bytes).ok()
@@ -45,13 +45,19 @@ pub fn benchmark(bytes: &[u8]) {
 
 pub fn solution(bytes: &[u8]) -> Option<()> {
     let input = input(bytes)?;
-    for fixture in [&include_bytes!("../fixtures/fig2.json")[..], include_bytes!("../fixtures/depots.json")] {
+    let fixtures = [
+        (&include_bytes!("../fixtures/fig2.json")[..], 2),
+        (include_bytes!("../fixtures/general/video.json"), 250),
+        (include_bytes!("../fixtures/depots.json"), 0),
+    ];
+    for (fixture, optimum) in fixtures {
         match problem(fixture, ReadOptions::default())? {
             AnyInstance::Caching(instance) => {
-                let Ok(stated) = solution::read(&input, &instance) else { continue };
-                // The optimum of Fig. 2 is 2.
-                assert!(stated.certificate.is_none_or(|it| it.lower_bound(&instance) <= 2));
-                assert!(caching::check(&instance, stated.solution).ok().is_none_or(|it| it.mbs_load() >= 2));
+                let Ok(proposal) = solution::read(&input, &instance) else { continue };
+                let found =
+                    crate::verify(&instance, proposal, &crate::Settings::default()).expect("a routing");
+                assert!(found.certified_lower_bound.is_none_or(|bound| bound <= optimum.into()));
+                assert!(found.checked.is_none_or(|it| it.cost() >= optimum.into()));
             }
             AnyInstance::Facility(instance) => {
                 drop(facility_solution::read(&input, &instance).map(|it| facility::check(&instance, it)))

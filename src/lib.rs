@@ -46,8 +46,8 @@ pub use base::geo::Position;
 pub use base::settings::{Settings, Solver, time_limit};
 pub use base::status::{Proof, Status};
 pub use caching::{
-    Checked, Draft, FileId, Instance, InstanceBuilder, Objective, Placement, ResourceId, Route, Solution,
-    Solved, Stated, StationId, UserId, Violation, check,
+    Checked, Draft, Figures, FileId, Instance, InstanceBuilder, Objective, Placement, ResourceId, Route,
+    Solution, Solved, Stated, StationId, UserId, Violation, check,
 };
 pub use claims::{Claim, Statement, Verdict};
 pub use compare::{

@@ -7,6 +7,8 @@ use std::str::FromStr;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
+use serde::ser::{self, Serialize, Serializer};
+use serde_json::value::RawValue;
 
 use super::error::{Error, Result, invalid};
 use super::exact::{Rational, float, fraction};
@@ -45,7 +47,7 @@ impl Decimal {
     /// 1.
     pub const ONE: Self = Self { digits: 1, places: 0 };
     /// The most digits that are read.
-    const PRECISION: i64 = 30;
+    const PRECISION: i64 = 38;
     /// The most decimal places that are read: enough for every double.
     const FINEST: i64 = 340;
 
@@ -212,7 +214,7 @@ impl FromStr for Decimal {
             return Err(invalid!("{} is negative", quoted(text)));
         }
         let out_of_range =
-            || invalid!("{} is too large or too fine: at most 30 digits are read", quoted(text));
+            || invalid!("{} is too large or too fine: at most 38 digits are read", quoted(text));
         let zeros = all.len() - all.trim_end_matches('0').len();
         let exponent = exponent.parse::<i32>().map_err(|_| out_of_range())?;
         let power = i64::from(exponent) + zeros as i64 - decimals.len() as i64;
@@ -232,6 +234,18 @@ impl fmt::Display for Decimal {
             text.insert(text.len() - places, '.');
         }
         f.pad_integral(true, "", &text)
+    }
+}
+
+/// In JSON, a number with all its digits.
+impl Serialize for Decimal {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.as_count() {
+            Some(count) => count.serialize(serializer),
+            None => {
+                RawValue::from_string(self.to_string()).map_err(ser::Error::custom)?.serialize(serializer)
+            }
+        }
     }
 }
 
@@ -262,7 +276,7 @@ mod tests {
         for (text, value) in cases {
             assert_eq!(text.parse::<Decimal>().unwrap().to_string(), value);
         }
-        for text in ["", ".", "1e", "-1", "1e31", "1e-341", "1e99999999999", "nan", "1,5", "1.2.3", "--1"] {
+        for text in ["", ".", "1e", "-1", "1e38", "1e-341", "1e99999999999", "nan", "1,5", "1.2.3", "--1"] {
             assert!(text.parse::<Decimal>().is_err(), "{text}");
         }
     }

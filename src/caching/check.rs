@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::instance::{Amount, Cost, FileId, Instance, ResourceId, StationId, UserId};
 use super::solution::{Route, Solution};
-use crate::base::exact::{Decimal, show, whole};
+use crate::base::exact::{Decimal, Rational, float, show, whole};
 use crate::base::ids::{Id, IdVec};
 use crate::base::text::counted;
 
@@ -14,7 +14,11 @@ use crate::base::text::counted;
 pub struct Checked {
     solution: Solution,
     ticks: Cost,
-    cost: Decimal,
+    /// One tick in the user's units.
+    tick: Decimal,
+    /// A cost in ticks is an MBS load in steps.
+    counts_steps: bool,
+    figures: Figures,
     mbs_load: u64,
     traffic: IdVec<StationId, u64>,
 }
@@ -27,7 +31,22 @@ impl Checked {
 
     /// The objective, in the instance's units. In the paper's model it is the MBS load.
     pub fn cost(&self) -> Decimal {
-        self.cost
+        self.figures.cost
+    }
+
+    /// The cost with the other measures that papers plot.
+    pub fn figures(&self) -> Figures {
+        self.figures
+    }
+
+    /// A bound on this cost, in the user's units.
+    pub(crate) fn in_cost_units(&self, bound: Cost) -> Decimal {
+        self.tick.multiple(bound.clamp(0, self.ticks) as u128).expect("the cost itself is a decimal")
+    }
+
+    /// A bound on the cost as one on the MBS load, where the two are the same.
+    pub(crate) fn as_load(&self, bound: Cost) -> Option<u64> {
+        self.counts_steps.then(|| bound.max(0) as u64)
     }
 
     pub(crate) fn cost_ticks(&self) -> Cost {
@@ -43,6 +62,25 @@ impl Checked {
     pub fn traffic(&self, station: StationId) -> u64 {
         self.traffic[station]
     }
+}
+
+/// A checked solution's cost and its other measures, in the instance's units. The field names are
+/// keys of the JSON output. A ratio is `None` where there are no requests.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Figures {
+    /// The objective. In the paper's model it is the MBS load.
+    pub cost: Decimal,
+    /// The requests left to the macro station.
+    pub mbs_load: Decimal,
+    /// The share of the requests that small stations serve.
+    pub hit_ratio: Option<f64>,
+    /// The same with each request counted by its file's size.
+    pub byte_hit_ratio: Option<f64>,
+    /// The cost of one request, on average.
+    pub mean_cost: Option<f64>,
+    /// For a Hash Code input, ⌊1000 · cost saved / requests⌋.
+    pub score: Option<Decimal>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -145,7 +183,29 @@ pub fn check(instance: &Instance, solution: Solution) -> Result<Checked, Vec<Vio
             Cost::from(route.requests) * instance.weight(route.file) * (cost - instance.mbs_cost(route.user));
     }
     let mbs_load = instance.total_requests() - traffic.values().sum::<u64>();
-    Ok(Checked { solution, ticks, cost: instance.in_cost_units(ticks), mbs_load, traffic })
+    let figures = figures(instance, &solution, ticks, mbs_load);
+    let (tick, counts_steps) = (instance.tick(), instance.paper().is_some());
+    Ok(Checked { solution, ticks, tick, counts_steps, figures, mbs_load, traffic })
+}
+
+fn figures(instance: &Instance, solution: &Solution, ticks: Cost, mbs_load: u64) -> Figures {
+    let (cost, requests) = (instance.in_cost_units(ticks), instance.total_requests());
+    let bytes = |file: FileId, steps: u64| instance.size(file) * Amount::from(steps);
+    let asked: Amount = instance.entries().map(|(_, file, steps)| bytes(file, steps)).sum();
+    let served: Amount = solution.routing.iter().map(|route| bytes(route.file, route.requests)).sum();
+    let ratio = |part: Rational, all: Rational| (requests > 0).then(|| float(&(part / all)));
+    let score = || {
+        let saved = instance.in_cost_units(instance.cost_without_caches() - ticks).rational();
+        show(&(saved * whole(1000) / whole(requests.max(1))).floor()).parse().ok()
+    };
+    Figures {
+        cost,
+        mbs_load: instance.in_requests(mbs_load),
+        hit_ratio: ratio(whole(requests - mbs_load), whole(requests)),
+        byte_hit_ratio: ratio(whole(served), whole(asked)),
+        mean_cost: ratio(cost.rational(), instance.in_requests(requests).rational()),
+        score: instance.is_scored().then(score).flatten(),
+    }
 }
 
 fn overfull(instance: &Instance, station: StationId, held: Amount) -> String {
@@ -239,7 +299,12 @@ mod tests {
     fn prices_each_route_and_weighs_sizes_and_resources() {
         let best =
             checked("general/video", &[(0, 0), (0, 2), (1, 1)], &[(0, 0, 0, 2), (0, 2, 0, 1), (0, 1, 1, 4)]);
-        assert_eq!(best.map(|it| (it.cost(), it.mbs_load())), Ok(((3 * 10 + 4 * 30 + 100).into(), 1)));
+        assert_eq!(
+            best.as_ref().map(|it| (it.cost(), it.mbs_load())),
+            Ok(((3 * 10 + 4 * 30 + 100).into(), 1))
+        );
+        let Figures { hit_ratio, byte_hit_ratio, mean_cost, .. } = best.unwrap().figures();
+        assert_eq!([hit_ratio, byte_hit_ratio, mean_cost], [7.0 / 8.0, 29.0 / 37.0, 250.0 / 8.0].map(Some));
         let broken = checked("general/video", &[(0, 0), (0, 1)], &[(0, 0, 0, 2), (0, 1, 0, 3)]).unwrap_err();
         let expected = [
             "n1 caches files of total size 11 but has room for 9 (4)",

@@ -1,6 +1,7 @@
 //! JRC-UR: joint routing and caching with unsplittable requests. Numbers in brackets are the
 //! paper's equations.
 
+mod best_routing;
 pub mod certificate;
 mod check;
 pub mod enumerate;
@@ -11,12 +12,14 @@ mod routing;
 mod solution;
 mod solved;
 
+pub use best_routing::route;
 pub use certificate::{Certificate, Cut};
-pub use check::{Checked, Violation, check};
+pub use check::{Checked, Figures, Violation, check};
 pub use instance::{
     Amount, Draft, FileId, Instance, InstanceBuilder, Objective, Paper, ResourceId, Routing, Stated, Station,
     StationId, UserId,
 };
-pub use reach::{Reach, Wish};
+pub use reach::{Density, Reach, Wish};
+pub use routing::Headroom;
 pub use solution::{Placement, Route, Solution};
 pub use solved::Solved;

@@ -12,7 +12,9 @@ impl Solution {
     /// The placement with its best routing: each request to its cheapest copy where no capacity can
     /// bind, and a flow where all requests take the same of each capacity that can.
     ///
-    /// Otherwise the best routing is NP-hard to find, and this one is only feasible and greedy.
+    /// Otherwise the best routing is NP-hard to find, and this one is only feasible and greedy. A
+    /// placement that goes to [`verify`](crate::verify) or into an [`Answer`](crate::Answer) by itself is
+    /// then routed by the solver, with a bound.
     pub fn routed_optimally(instance: &Instance, placement: Placement) -> Self {
         let routing = match instance.routing() {
             _ if instance.paper().is_some() => most_served(instance, &placement),
@@ -24,11 +26,10 @@ impl Solution {
     }
 
     /// The paper's rule for its two heuristics: each request goes to the nearest station that holds
-    /// its file and beats the MBS, and what passes that station's limits goes to the MBS.
+    /// its file, and what passes that station's limits goes to the MBS. With costs, nearest is cheapest.
     pub(crate) fn routed_to_nearest(instance: &Instance, placement: Placement) -> Self {
-        let holders = Holders::new(&placement);
-        let nearest = holders.offers(instance).filter_map(|mut offers| offers.next());
-        Self::new(placement, Spare::new(instance).grant(nearest.map(|offer| offer.route)))
+        let routing = grant(instance, cheapest_copies(instance, &placement).into_iter());
+        Self::new(placement, routing)
     }
 
     /// Keeps what is feasible of `wanted`, first come first served, and leaves the rest to the MBS.
@@ -37,7 +38,7 @@ impl Solution {
             placement.holds(route.station, route.file)
                 && instance.in_range(route.user).contains(&route.station)
         });
-        let routing = Spare::new(instance).grant(possible);
+        let routing = grant(instance, possible);
         Self::new(placement, routing)
     }
 
@@ -54,7 +55,7 @@ impl Solution {
         let mut offers: Vec<Offer> = Holders::new(&self.placement).offers(instance).flatten().collect();
         offers.sort_by_cached_key(|offer| Reverse((density(offer), offer.saving)));
         let wanted = self.routing.into_iter().chain(offers.iter().map(|offer| offer.route));
-        let mut routing = Spare::new(instance).grant(wanted);
+        let mut routing = grant(instance, wanted);
         routing.sort_unstable();
         routing.dedup_by(|next, kept| {
             let is_same_link = Route { requests: kept.requests, ..*next } == *kept;
@@ -96,7 +97,7 @@ impl Holders {
     }
 }
 
-/// The best routing if no station had limits.
+/// The best routing if no station had limits. Ties go to the nearer station.
 fn cheapest_copies(instance: &Instance, placement: &Placement) -> Vec<Route> {
     let holders = Holders::new(placement);
     let cheapest = holders.offers(instance).filter_map(|offers| offers.min_by_key(|offer| -offer.saving));
@@ -147,36 +148,42 @@ fn cheapest_flow(instance: &Instance, placement: &Placement) -> Vec<Route> {
     routes.filter(|route| route.requests > 0).collect()
 }
 
-/// What is left of each entry's requests and each station's limits.
-struct Spare<'a> {
-    instance: &'a Instance,
-    requests: Vec<u64>,
-    limits: IdVec<StationId, Vec<(ResourceId, Amount)>>,
+/// As much of each route as the requests and the limits still allow, in order.
+fn grant(instance: &Instance, wanted: impl Iterator<Item = Route>) -> Vec<Route> {
+    let mut left: Vec<u64> = instance.entries().map(|(.., requests)| requests).collect();
+    let mut headroom: IdVec<StationId, _> =
+        instance.stations().map(|it| Headroom::new(instance, it)).collect();
+    let granted = wanted.filter_map(|route| {
+        let (entry, _) = instance.entry(route.user, route.file)?;
+        let requests = headroom[route.station].take(instance, route.file, route.requests.min(left[entry]));
+        left[entry] -= requests;
+        (requests > 0).then_some(Route { requests, ..route })
+    });
+    granted.collect()
 }
 
-impl<'a> Spare<'a> {
-    fn new(instance: &'a Instance) -> Self {
-        let requests = instance.entries().map(|(.., requests)| requests).collect();
-        Self {
-            instance,
-            requests,
-            limits: instance.stations().map(|it| instance.limits(it).collect()).collect(),
-        }
+/// What is left of one station's limits.
+pub struct Headroom(Vec<(ResourceId, Amount)>);
+
+impl Headroom {
+    pub fn new(instance: &Instance, station: StationId) -> Self {
+        Self(instance.limits(station).collect())
     }
 
-    /// As much of each route as still fits, in order.
-    fn grant(mut self, wanted: impl Iterator<Item = Route>) -> Vec<Route> {
-        let granted = wanted.filter_map(|route| {
-            let (entry, _) = self.instance.entry(route.user, route.file)?;
-            let usage = |resource| self.instance.usage(route.file, resource);
-            let limits = &mut self.limits[route.station];
-            let fitting = limits.iter().filter_map(|&(resource, spare)| spare.checked_div(usage(resource)));
-            let requests = fitting.fold(route.requests.min(self.requests[entry]).into(), Amount::min);
-            limits.iter_mut().for_each(|(resource, spare)| *spare -= requests * usage(*resource));
-            self.requests[entry] -= requests as u64;
-            (requests > 0).then_some(Route { requests: requests as u64, ..route })
-        });
-        granted.collect()
+    /// How many of these steps of requests for the file would fit.
+    pub fn fitting(&self, instance: &Instance, file: FileId, steps: u64) -> u64 {
+        let each =
+            self.0.iter().filter_map(|&(resource, spare)| spare.checked_div(instance.usage(file, resource)));
+        each.fold(steps.into(), Amount::min) as u64
+    }
+
+    /// Serves as many of them as fit, and tells how many.
+    pub fn take(&mut self, instance: &Instance, file: FileId, steps: u64) -> u64 {
+        let taken = self.fitting(instance, file, steps);
+        for (resource, spare) in &mut self.0 {
+            *spare -= Amount::from(taken) * instance.usage(file, *resource);
+        }
+        taken
     }
 }
 

@@ -3,35 +3,39 @@
 use super::{Certificate, Checked, Instance};
 use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result};
-use crate::base::exact::whole;
+use crate::base::exact::{Decimal, whole};
 use crate::base::status::{Proof, Status};
+use crate::graph::Cost;
 
 /// A checked caching solution, with what is proven about it.
 #[derive(Clone, Debug)]
 pub struct Solved {
     pub(crate) checked: Checked,
-    pub(crate) bound: Option<(u64, Proof)>,
+    /// In ticks.
+    pub(crate) bound: Option<(Cost, Proof)>,
     pub(crate) certificate: Option<Certificate>,
     /// What a method says of the optimum without proof.
-    pub(crate) stated_bound: Option<u64>,
+    pub(crate) stated_bound: Option<Decimal>,
+    /// In ticks, where a placement came alone and its routing is NP-hard: no routing of it costs less.
+    pub(crate) routing_bound: Option<Cost>,
     pub(crate) note: Option<String>,
 }
 
 impl Solved {
     pub(crate) fn new(checked: Checked) -> Self {
-        Self { checked, bound: None, certificate: None, stated_bound: None, note: None }
+        Self { checked, bound: None, certificate: None, stated_bound: None, routing_bound: None, note: None }
     }
 
     /// With a bound from branch and bound.
-    pub(crate) fn bounded(checked: Checked, lower_bound: u64) -> Self {
+    pub(crate) fn bounded(checked: Checked, lower_bound: Cost) -> Self {
         Self { bound: Some((lower_bound, Proof::BranchAndBound)), ..Self::new(checked) }
     }
 
     /// A bound counts as certified only once the code that `verify` uses has computed it.
     pub(crate) fn certified(self, certificate: Certificate, instance: &Instance) -> Result<Self> {
-        let certified = certificate.lower_bound(instance) as u64;
-        if certified > self.checked.mbs_load() {
-            return Err(Error::wrong_answer("a certificate", "it proves more than a checked load"));
+        let certified = certificate.lower_bound(instance);
+        if certified > self.checked.cost_ticks() {
+            return Err(Error::wrong_answer("a certificate", "it proves more than a checked cost"));
         }
         let bound = self.bound.filter(|bound| bound.0 > certified).or(Some((certified, Proof::Certificate)));
         Ok(Self { bound, certificate: Some(certificate), ..self })
@@ -42,8 +46,24 @@ impl Solved {
         &self.checked
     }
 
-    /// No solution has a lower MBS load. Only some methods prove one.
+    /// No solution has a lower cost. Only some methods prove such a bound.
+    pub fn cost_bound(&self) -> Option<Decimal> {
+        Some(self.checked.in_cost_units(self.bound_ticks()?))
+    }
+
+    /// No solution has a lower MBS load. This is [`Self::cost_bound`] in the paper's model, and `None`
+    /// where sizes, weights, costs or resources make the cost another thing than the load.
     pub fn lower_bound(&self) -> Option<u64> {
+        self.checked.as_load(self.bound_ticks()?)
+    }
+
+    /// No routing of this placement costs less. It is given where a method left the routing to the
+    /// library and the best one is NP-hard to find; the routing is proven best if its cost meets this.
+    pub fn routing_bound(&self) -> Option<Decimal> {
+        Some(self.checked.in_cost_units(self.routing_bound?))
+    }
+
+    pub(crate) fn bound_ticks(&self) -> Option<Cost> {
         self.bound.map(|(bound, _)| bound)
     }
 
@@ -52,9 +72,9 @@ impl Solved {
         self.bound.map(|(_, proof)| proof)
     }
 
-    /// `Optimal` only where the load meets the lower bound.
+    /// `Optimal` only where the cost meets the lower bound.
     pub fn status(&self) -> Status {
-        Status::of(Some(self.checked.mbs_load()), self.lower_bound())
+        Status::of(Some(self.checked.cost_ticks()), self.bound_ticks())
     }
 
     /// What else to know, such as that a limit cut the method short.
@@ -62,7 +82,8 @@ impl Solved {
         self.note.as_deref()
     }
 
+    /// In ticks.
     pub(crate) fn bounds(&self) -> Bounds {
-        Bounds::between(self.lower_bound().unwrap_or(0), self.checked.mbs_load()).map(whole)
+        Bounds::between(self.bound_ticks().unwrap_or(0), self.checked.cost_ticks()).map(whole)
     }
 }

@@ -51,13 +51,16 @@ pub fn guarantee(evidence: &Evidence<'_>, run: &Run, guarantee: &Guarantee) -> F
         return NotApplicable.because(unmet);
     }
     let Ok(solved) = &run.result else { return Undecided.because("the method gave no answer") };
-    let (load, optimum) = (whole(solved.checked().mbs_load()), &evidence.optimum);
+    let (instance, tick) = (evidence.instance, evidence.instance.tick().rational());
+    let (cost, optimum) =
+        (solved.checked().cost().rational(), &evidence.optimum.clone().map(|ticks| ticks * &tick));
+    let (noun, verb) = if instance.cost_is_load() { ("load", "serves") } else { ("cost", "saves") };
     if guarantee.measure == Measure::Load {
-        return Inequality { noun: "load", values: vec![load], randomised: false, optimum, idle: None }
+        return Inequality { noun, values: vec![cost], randomised: false, optimum, idle: None }
             .judge(&guarantee.ratio);
     }
-    let total = whole(evidence.instance.total_requests());
-    let (served, most) = (&total - load, &total - &optimum.lower);
+    let total = whole(instance.cost_without_caches()) * &tick;
+    let (served, most) = (&total - cost, &total - &optimum.lower);
     let best = Bounds::between(&total - optimum.upper.as_ref().unwrap_or(&total), most.clone());
     let enough_for = &guarantee.ratio * &served;
     let (verdict, sign) = match () {
@@ -66,6 +69,6 @@ pub fn guarantee(evidence: &Evidence<'_>, run: &Run, guarantee: &Guarantee) -> F
         () => (Undecided, "against"),
     };
     let share = show_briefly(&guarantee.ratio.recip());
-    let finding = verdict.because(format!("serves {} {sign} {share} × the optimum's {best}", show(&served)));
-    Finding { strain: float(&most) / float(&enough_for).max(0.5), ..finding }
+    let finding = verdict.because(format!("{verb} {} {sign} {share} × the optimum's {best}", show(&served)));
+    Finding { strain: float(&most) / float(&enough_for).max(0.5 * float(&tick)), ..finding }
 }

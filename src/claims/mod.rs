@@ -150,7 +150,7 @@ impl Finding {
 /// All that verdicts on a caching instance may rest on.
 pub struct Evidence<'a> {
     pub instance: &'a Instance,
-    /// Proven bounds on the least MBS load.
+    /// Proven bounds on the least cost in ticks, which in the paper's model is the MBS load.
     pub optimum: Bounds,
     /// Or why there is none.
     pub reduction: Result<&'a Reduction, &'a str>,
@@ -175,8 +175,13 @@ impl Evidence<'_> {
             .collect()
     }
 
-    /// `None` where the statement says nothing of this run.
+    /// `None` where the statement says nothing of this run, or of an instance of this kind.
     pub fn judge(&self, statement: Statement, run: Option<&Run>) -> Option<Claim> {
+        if self.instance.departure().is_some()
+            && !matches!(statement, Statement::Guarantee | Statement::Conjecture)
+        {
+            return None;
+        }
         let general = |finding: Result<Finding, &str>| {
             Some(finding.unwrap_or_else(|why| Verdict::Undecided.because(why)).about(statement, None))
         };

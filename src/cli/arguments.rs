@@ -19,7 +19,7 @@ use super::usage;
 pub struct Source {
     /// A caching or a facility instance; `-` is standard input
     pub instance: PathBuf,
-    /// Read a benchmark file in this layout, with n facilities and m clients
+    /// Read a benchmark file in this layout; a facility file has n facilities and m clients
     #[arg(long, value_name = "LAYOUT")]
     input_format: Option<Layout>,
     /// The capacity, where a benchmark file has the word `capacity` in its place

@@ -13,6 +13,7 @@ use super::console::Console;
 use super::{Exit, usage};
 
 const CACHING_METHODS: [&str; 5] = ["optimal", "greedy", "iterative", "blind-optimal", "facility-1"];
+const GENERAL_METHODS: [&str; 5] = ["optimal", "popular", "greedy", "iterative", "station-greedy"];
 
 /// Solve both MILPs, run the methods beside them, and judge the paper's claims
 #[derive(clap::Args)]
@@ -20,7 +21,7 @@ const CACHING_METHODS: [&str; 5] = ["optimal", "greedy", "iterative", "blind-opt
 pub struct Command {
     #[command(flatten)]
     source: Source,
-    /// Names from `workbench methods`, or `all` [default: the paper's schemes; for a facility instance, Table II]
+    /// Names from `workbench methods`, or `all` [default: the paper's schemes; with sizes or costs, the usual baselines; for a facility instance, Table II]
     #[arg(long, alias = "method", value_name = "A,B", value_delimiter = ',')]
     methods: Option<Vec<String>>,
     #[command(flatten)]
@@ -72,7 +73,8 @@ impl Command {
             (self.pipeline.parameters(), self.uhcmfl, self.conjecture.guarantee()?);
         match self.source.read(&self.printing.destination)? {
             AnyInstance::Caching(instance) => {
-                let methods = self.methods(CACHING_METHODS.map(String::from).into())?;
+                let default = if instance.departure().is_none() { CACHING_METHODS } else { GENERAL_METHODS };
+                let methods = self.methods(default.map(String::from).into())?;
                 let it = compare_with(&instance, &methods, &options, &console.watch(settings))?;
                 self.show(console, &it, it.claims(), || comparison_page(&instance, &it))
             }

@@ -70,7 +70,7 @@ impl From<&Failure> for Exit {
     fn from(failure: &Failure) -> Self {
         match failure {
             Failure::GaveUp(_) => Self::Done,
-            Failure::TooLarge(_) => Self::BadInput,
+            Failure::TooLarge(_) | Failure::NotApplicable(_) => Self::BadInput,
             Failure::Rejected(_) => Self::CheckFailed,
             _ => Self::Broken,
         }

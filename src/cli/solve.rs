@@ -2,12 +2,13 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use workbench::formats::{check_writable, write, write_submission};
 use workbench::report::{Format, Render};
 use workbench::{AnyInstance, Error, Failure, Input, Method, Problem, Result, Run, Settings, Task, run};
 
-use super::Exit;
 use super::arguments::{Externals, Pipeline, Printing, Running, Source, seconds};
 use super::console::Console;
+use super::{Exit, usage};
 
 /// Run one method on a caching or a facility instance
 ///
@@ -30,7 +31,7 @@ pub struct Command {
     /// Stop with the best solution and bound so far; reading counts [default: none]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
-    /// Let `optimal` on a caching instance stop once (load − bound) / load is this small
+    /// Let `optimal` on a caching instance stop once (cost − bound) / cost is this small
     #[arg(long, default_value_t = 0.0)]
     gap: f64,
     #[command(flatten)]
@@ -39,21 +40,37 @@ pub struct Command {
     running: Running,
     #[command(flatten)]
     printing: Printing,
+    /// Also write the placement as a Hash Code submission
+    #[arg(long, value_name = "FILE")]
+    submission: Option<PathBuf>,
 }
 
 impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let method = self.externals.one(self.method.as_deref(), "optimal")?;
         let settings = self.running.settings(console, self.time_limit)?.start(method.name());
-        self.printing
-            .destination
-            .check(self.start.iter().chain([&self.source.instance]).chain(&self.externals.files()))?;
+        let inputs = Vec::from_iter(self.start.iter().chain([&self.source.instance]).cloned().chain(self.externals.files()));
+        self.printing.destination.check(&inputs)?;
         if self.start.is_some() && !method.profile().takes_a_start {
-            return Err(super::usage(format!("{} cannot start from a solution", method.name())));
+            return Err(usage(format!("{} cannot start from a solution", method.name())));
+        }
+        if let Some(path) = &self.submission {
+            if Some(&**path) == self.printing.destination.path() {
+                return Err(usage("--submission and --output name the same file"));
+            }
+            check_writable(path, inputs.iter().map(PathBuf::as_path))?;
         }
         match self.source.read(&self.printing.destination)? {
-            AnyInstance::Caching(instance) => self.solve(console, &*method, &instance, settings),
-            AnyInstance::Facility(instance) => self.solve(console, &*method, &instance, settings),
+            AnyInstance::Caching(instance) => self.solve(console, &*method, &instance, settings, |solved| {
+                let placement = &solved.checked().solution().placement;
+                self.submission
+                    .iter()
+                    .try_for_each(|path| write(path, &|out| write_submission(out, placement)))
+            }),
+            AnyInstance::Facility(_) if self.submission.is_some() => {
+                Err(usage("--submission is for a caching instance, and this is a facility instance"))
+            }
+            AnyInstance::Facility(instance) => self.solve(console, &*method, &instance, settings, |_| Ok(())),
         }
     }
 
@@ -63,6 +80,7 @@ impl Command {
         method: &dyn Method,
         instance: &P,
         settings: Settings,
+        also_write: impl Fn(&P::Solved) -> Result<()>,
     ) -> Result<Exit>
     where
         for<'a> (&'a P, &'a Run<P>): Render,
@@ -86,7 +104,7 @@ impl Command {
             )
         };
         match &run.result {
-            Ok(_) => print().map(|()| Exit::Done),
+            Ok(solved) => also_write(solved).and_then(|()| print()).map(|()| Exit::Done),
             Err(Failure::TooLarge(reason)) => Err(Error::TooLarge(reason.clone())),
             // A summary on the terminal says by itself why the method gave up.
             Err(Failure::GaveUp(_)) if is_read => print().map(|()| Exit::Done),

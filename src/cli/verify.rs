@@ -1,13 +1,16 @@
 use std::path::PathBuf;
+use std::time::Duration;
 
 use workbench::report::Format;
 use workbench::{AnyInstance, Problem, Result, verify, verify_facility};
 
 use super::Exit;
-use super::arguments::{Printing, Source};
+use super::arguments::{Printing, Running, Source, seconds};
 use super::console::Console;
 
 /// Check and score a solution, and its certificate if it has one, with no solver
+///
+/// A solution without `routing` gets the best one. Only where that is NP-hard to find does a solver look for it.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  workbench solve fixtures/fig2.json | workbench verify fixtures/fig2.json -"
@@ -15,8 +18,13 @@ use super::console::Console;
 pub struct Command {
     #[command(flatten)]
     source: Source,
-    /// Our JSON, or a solver's .sol file for a model from `export`
+    /// Our JSON, a Hash Code submission, or a solver's .sol file for a model from `export`
     solution: PathBuf,
+    /// For finding an NP-hard routing
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    time_limit: Duration,
+    #[command(flatten)]
+    running: Running,
     #[command(flatten)]
     printing: Printing,
 }
@@ -28,7 +36,8 @@ impl Command {
             (self.source.read(&self.printing.destination)?, self.printing.destination.read(&self.solution)?);
         let feasible = match instance {
             AnyInstance::Caching(instance) => {
-                let it = verify(&instance, instance.read_solution(&input)?);
+                let settings = self.running.settings(console, Some(self.time_limit))?;
+                let it = verify(&instance, instance.read_solution(&input)?, &settings)?;
                 it.misstatements
                     .iter()
                     .for_each(|line| console.say(format_args!("warning: {} {line}", input.name())));

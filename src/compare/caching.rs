@@ -5,11 +5,13 @@ use serde::Serialize;
 use super::rows::{FacilityModel, Row};
 use super::{CompareOptions, Uhcmfl, side_by_side};
 use crate::base::error::{Error, Result};
+use crate::base::exact::Decimal;
 use crate::base::settings::{Settings, Solver};
 use crate::base::status::{Proof, Status};
 use crate::caching::{Instance, Solved};
 use crate::claims::{Claim, Evidence};
 use crate::formats::json::FORMAT;
+use crate::formats::{Measures, Rounding};
 use crate::methods::{Methods, Run, Task, run_for_claims};
 use crate::reduction::{Reduction, Variant};
 
@@ -24,6 +26,9 @@ pub struct Comparison {
     pub(crate) exact: Models,
     methods: Vec<Row>,
     claims: Vec<Claim>,
+    /// Why the paper's claims are missing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) note: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -32,8 +37,12 @@ pub struct Facts {
     pub stations: usize,
     pub users: usize,
     pub files: usize,
-    pub requests: u64,
-    pub uncovered_requests: u64,
+    pub requests: Decimal,
+    pub uncovered_requests: Decimal,
+    #[serde(flatten)]
+    pub rounding: Rounding,
+    #[serde(skip)]
+    pub cost_is_load: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -46,15 +55,26 @@ pub struct Models {
 pub struct CachingModel {
     pub status: Status,
     pub solver: Solver,
-    pub mbs_load: Option<u64>,
-    pub lower_bound: Option<u64>,
+    pub cost: Option<Decimal>,
+    pub mbs_load: Option<Decimal>,
+    pub lower_bound: Option<Decimal>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
     pub seconds: f64,
 }
 
 impl Comparison {
-    /// The least MBS load, if it was proven within the time limit.
+    /// The least cost, if it was proven within the time limit.
+    pub fn least_cost(&self) -> Option<Decimal> {
+        self.optimum.cost_bound().filter(|_| self.optimum.status() == Status::Optimal)
+    }
+
+    /// The proven range of the least cost.
+    pub fn cost_bounds(&self) -> std::ops::RangeInclusive<Decimal> {
+        self.optimum.cost_bound().unwrap_or_default()..=self.optimum.checked.cost()
+    }
+
+    /// The least MBS load, if that is the objective and was proven within the time limit.
     pub fn optimum(&self) -> Option<u64> {
         self.optimum.lower_bound().filter(|_| self.optimum.status() == Status::Optimal)
     }
@@ -76,8 +96,16 @@ impl Comparison {
 }
 
 fn serialize_optimum<S: serde::Serializer>(optimum: &Solved, serializer: S) -> Result<S::Ok, S::Error> {
-    let (mbs_load, lower_bound) = (optimum.checked.mbs_load(), optimum.lower_bound());
-    serde_json::json!({"status": optimum.status(), "mbs_load": mbs_load, "lower_bound": lower_bound, "proof": optimum.proof()})
+    #[derive(Serialize)]
+    struct Optimum {
+        status: Status,
+        #[serde(flatten)]
+        measures: Measures,
+        lower_bound: Option<Decimal>,
+        proof: Option<Proof>,
+    }
+    let measures = Measures::of(Some(&optimum.checked));
+    Optimum { status: optimum.status(), measures, lower_bound: optimum.cost_bound(), proof: optimum.proof() }
         .serialize(serializer)
 }
 
@@ -90,8 +118,11 @@ pub fn compare_with(
 ) -> Result<Comparison> {
     settings.check()?;
     let CompareOptions { parameters, uhcmfl, conjecture } = options;
+    let note =
+        instance.departure().map(|why| format!("The reduction and the paper's claims do not apply: {why}"));
     let reduction = match Reduction::new(instance, parameters.c, Variant::General) {
         Ok(reduction) => Ok(reduction),
+        Err(error) if note.is_some() => Err(error.to_string()),
         Err(error) => Err(uhcmfl.excuse(error)?),
     };
     let reduction = reduction.as_ref().map_err(String::as_str);
@@ -108,14 +139,15 @@ pub fn compare_with(
         reduction.and(model.as_ref().ok_or("the facility MILP is switched off")).and_then(|(it, _)| {
             it.note.as_deref().filter(|_| it.status() == Status::Unknown).map_or(Ok(it), Err)
         });
-    let optimum = optimum(&runs)?;
+    let optimum = optimum(instance, &runs)?;
     let (direct, solver) = (runs[0].result.as_ref(), settings.solver);
     let jrc_ur = CachingModel {
         status: direct.map_or(Status::Unknown, Solved::status),
         solver,
-        mbs_load: direct.ok().map(|it| it.checked.mbs_load()),
-        lower_bound: direct.ok().and_then(Solved::lower_bound),
-        note: direct.err().map(ToString::to_string),
+        cost: direct.ok().map(|it| it.checked.cost()),
+        mbs_load: direct.ok().map(|it| it.checked.figures().mbs_load),
+        lower_bound: direct.ok().and_then(Solved::cost_bound),
+        note: direct.map_or_else(|failure| Some(failure.to_string()), |it| it.note.clone()),
         seconds: runs[0].seconds,
     };
     let place = |run: &Run| methods.names().position(|name| name == run.method);
@@ -129,29 +161,36 @@ pub fn compare_with(
     let facility_optimum = solved.ok().and_then(|(instance, _, solved)| solved.bounds(instance));
     let (shown, seconds) =
         (runs.into_iter().filter(|run| place(run).is_some()), model.as_ref().map_or(0.0, |it| it.1));
+    let bounds = bounds.map(|ticks| ticks * instance.tick().rational());
     Ok(Comparison {
         format: FORMAT,
         instance: Facts::new(instance),
         exact: Models {
             jrc_ur,
-            uhcmfl: (*uhcmfl != Uhcmfl::Off).then(|| FacilityModel::new(solved, form, solver, seconds)),
+            uhcmfl: (*uhcmfl != Uhcmfl::Off && note.is_none())
+                .then(|| FacilityModel::new(solved, form, solver, seconds)),
         },
         methods: shown.map(|run| Row::new(run, &bounds, facility_optimum.as_ref())).collect(),
         optimum,
         claims,
+        note,
     })
 }
 
-/// A bound above any checked load is a wrong answer, whichever two methods they come from.
-fn optimum(runs: &[Run]) -> Result<Solved> {
+/// A bound above any checked cost is a wrong answer, whichever two methods they come from.
+fn optimum(instance: &Instance, runs: &[Run]) -> Result<Solved> {
     let solved = || runs.iter().filter_map(|run| Some((&run.method, run.result.as_ref().ok()?)));
-    let best = solved().map(|(_, it)| &it.checked).min_by_key(|it| it.mbs_load());
+    let best = solved().map(|(_, it)| &it.checked).min_by_key(|it| it.cost_ticks());
     let best = best.ok_or_else(|| Error::Solver("no exact method gave an answer".into()))?;
     let bounds = solved().filter_map(|(method, it)| Some((method, it.bound?)));
     let (prover, bound) =
         bounds.max_by_key(|&(_, (bound, proof))| (bound, proof == Proof::Certificate)).unzip();
-    if let Some((method, (bound, _))) = prover.zip(bound).filter(|it| it.1.0 > best.mbs_load()) {
-        let cause = format!("its bound of {bound} is above a checked load of {}", best.mbs_load());
+    if let Some((method, (bound, _))) = prover.zip(bound).filter(|it| it.1.0 > best.cost_ticks()) {
+        let cause = format!(
+            "its bound of {} is above a checked cost of {}",
+            instance.in_cost_units(bound),
+            best.cost()
+        );
         return Err(Error::wrong_answer(method, cause));
     }
     Ok(Solved { bound, ..Solved::new(best.clone()) })
@@ -164,8 +203,10 @@ impl Facts {
             stations: instance.stations().len(),
             users: instance.users().len(),
             files: instance.files().len(),
-            requests: instance.total_requests(),
-            uncovered_requests: instance.uncovered_requests(),
+            requests: instance.in_requests(instance.total_requests()),
+            uncovered_requests: instance.in_requests(instance.uncovered_requests()),
+            rounding: Rounding::of(instance),
+            cost_is_load: instance.cost_is_load(),
         }
     }
 }

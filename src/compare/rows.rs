@@ -4,12 +4,13 @@ use num_traits::Signed;
 use serde::Serialize;
 
 use crate::base::bounds::Bounds;
-use crate::base::exact::{Rational, float, whole};
+use crate::base::exact::{Decimal, Rational, float};
 use crate::base::settings::Solver;
 use crate::base::status::Status;
 use crate::caching::Checked;
 use crate::facility;
 use crate::facility::Form;
+use crate::formats::Measures;
 use crate::formats::json::Exact;
 use crate::graph::Cost;
 use crate::methods::{Failure, Run, Trial};
@@ -97,13 +98,16 @@ impl Remarks {
 pub struct Row {
     method: String,
     pub(crate) status: Status,
-    mbs_load: Option<u64>,
+    #[serde(flatten)]
+    pub(crate) measures: Measures,
     #[serde(flatten)]
     pub(crate) gap: Gap,
-    pub(crate) lower_bound: Option<u64>,
+    pub(crate) lower_bound: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    routing_lower_bound: Option<Decimal>,
     /// What the method says of the optimum without proof.
     #[serde(skip_serializing_if = "Option::is_none")]
-    stated_lower_bound: Option<u64>,
+    stated_lower_bound: Option<Decimal>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) literal_mbs_load: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -113,30 +117,36 @@ pub struct Row {
     #[serde(flatten)]
     pub(crate) remarks: Remarks,
     pub(crate) seconds: f64,
+    /// The method is for this kind of instance.
+    #[serde(skip)]
+    pub(crate) applies: bool,
     #[serde(skip)]
     checked: Option<Checked>,
 }
 
 impl Row {
+    /// `optimum` is in the user's units.
     pub(super) fn new(run: Run, optimum: &Bounds, facility_optimum: Option<&Bounds>) -> Self {
         let solved = run.result.as_ref().ok();
-        let (mbs_load, stage_two) = (solved.map(|it| it.checked.mbs_load()), run.steps());
+        let (measures, stage_two) = (Measures::of(solved.map(|it| &it.checked)), run.steps());
         let stated_lower_bound = solved.and_then(|it| it.stated_bound);
-        let refuted = stated_lower_bound.filter(|&bound| optimum.is_below(&whole(bound)));
+        let refuted = stated_lower_bound.filter(|&bound| optimum.is_below(&bound.rational()));
         let refuted =
             refuted.map(|bound| format!("it states a lower bound of {bound}, but the optimum is {optimum}"));
         Self {
             stated_lower_bound,
             method: run.method.clone(),
             status: solved.map_or(Status::Unknown, |it| it.status()),
-            mbs_load,
-            gap: mbs_load.map(|load| Gap::new(&whole(load), optimum)).unwrap_or_default(),
-            lower_bound: solved.and_then(|it| it.lower_bound()),
+            measures,
+            gap: measures.cost.map(|cost| Gap::new(&cost.rational(), optimum)).unwrap_or_default(),
+            lower_bound: solved.and_then(|it| it.cost_bound()),
+            routing_lower_bound: solved.and_then(|it| it.routing_bound()),
             literal_mbs_load: stage_two.map(|it| it.literal.mbs_load()),
             repaired_mbs_load: stage_two.map(|it| it.repaired_load),
             factors: stage_two.map(|it| Factors::new(&it.trial, facility_optimum)),
             remarks: Remarks::new(run.result.as_ref().map(|it| refuted.as_ref().or(it.note.as_ref()))),
             seconds: run.seconds,
+            applies: !matches!(run.result, Err(Failure::NotApplicable(_))),
             checked: run.result.ok().map(|it| it.checked),
         }
     }
@@ -147,11 +157,16 @@ impl Row {
     }
 
     /// `None` where the method failed.
-    pub fn mbs_load(&self) -> Option<u64> {
-        self.mbs_load
+    pub fn cost(&self) -> Option<Decimal> {
+        self.measures.cost
     }
 
-    /// (load − optimum) / optimum, where the optimum is proven and positive.
+    /// In [steps](crate::Instance::step); `None` where the method failed.
+    pub fn mbs_load(&self) -> Option<u64> {
+        self.checked().map(Checked::mbs_load)
+    }
+
+    /// (cost − optimum) / optimum, where the optimum is proven and positive.
     pub fn gap(&self) -> Option<f64> {
         self.gap.gap
     }

@@ -24,6 +24,8 @@ pub enum Layout {
     Diaz,
     /// n m; m demands; n capacities; n opening costs; n rows of m unit costs
     Tbed,
+    /// A caching instance of Google Hash Code 2017, "Streaming videos"
+    Hashcode,
 }
 
 /// How to read an instance that is not JSON.
@@ -38,6 +40,7 @@ pub struct ReadOptions {
 
 /// The position of each number after the first two.
 struct Positions {
+    /// One of the facility layouts.
     layout: Layout,
     n: usize,
     m: usize,
@@ -48,9 +51,9 @@ impl Positions {
     fn facility(&self, j: usize) -> (usize, usize) {
         let Self { n, m, .. } = *self;
         match self.layout {
-            Layout::Holmberg | Layout::Orlib => (2 * j, 2 * j + 1),
             Layout::Diaz => (m * n + m + n + j, m * n + m + j),
             Layout::Tbed => (m + j, m + n + j),
+            _ => (2 * j, 2 * j + 1),
         }
     }
 
@@ -59,15 +62,15 @@ impl Positions {
             Layout::Holmberg => 2 * self.n + i,
             Layout::Orlib => 2 * self.n + i * (self.n + 1),
             Layout::Diaz => self.m * self.n + i,
-            Layout::Tbed => i,
+            _ => i,
         }
     }
 
     fn cost(&self, i: usize, j: usize) -> usize {
         match self.layout {
-            Layout::Holmberg | Layout::Tbed => 2 * self.n + self.m + j * self.m + i,
             Layout::Orlib => self.demand(i) + 1 + j,
             Layout::Diaz => i * self.n + j,
+            _ => 2 * self.n + self.m + j * self.m + i,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The named models that other solvers get, and their solutions read back.
 
+use super::Proposal;
 use super::solver_file::SolverFile;
 use crate::base::error::{Result, invalid};
 use crate::base::settings::Settings;
@@ -62,15 +63,21 @@ pub(super) fn read_facility(text: &str, instance: &facility::Instance) -> Result
 }
 
 /// A solution of the reduced model comes back by Rules 1 to 3. Its variables do not depend on c.
-pub(super) fn read_caching(text: &str, instance: &caching::Instance) -> Result<caching::Solution> {
+pub(super) fn read_caching(text: &str, instance: &caching::Instance) -> Result<Proposal> {
     let file = SolverFile::parse(text)?;
     if form_of(&file).is_none() {
         let (model, variables) = caching::model::build(instance, Purpose::Export)?;
-        return Ok(variables.solution(&file.values(&model)?));
+        let values = file.values(&model)?;
+        // Real numbers of requests are off by the solver's tolerance, so only their placement is taken.
+        return Ok(if variables.counts_steps {
+            variables.solution(&values).into()
+        } else {
+            variables.placement(&values).into()
+        });
     }
     let reduction = Reduction::new(instance, DEFAULT_C, Variant::General)?;
     let checked = facility::measure(&reduction.instance, assignment(&file, &reduction.instance)?);
     let checked = checked
         .map_err(|violations| invalid!("this is no assignment of the reduced instance: {}", violations[0]))?;
-    Ok(reduction.read(instance, &checked).by_rules)
+    Ok(reduction.read(instance, &checked).by_rules.into())
 }

@@ -6,6 +6,7 @@ mod certificate;
 pub(crate) mod export;
 pub(crate) mod facility_json;
 pub(crate) mod facility_solution;
+mod hashcode;
 pub mod import;
 mod input;
 pub(crate) mod json;
@@ -19,12 +20,13 @@ use std::path::Path;
 
 pub use benchmark::{Layout, ReadOptions};
 pub use export::{ExportedModel, Syntax};
+pub use hashcode::write_submission;
 pub use input::Input;
 pub(crate) use input::{excerpt, place};
 pub use output::{Content, check_writable, write};
 pub use schema::Kind;
 pub use solution::Proposal;
-pub(crate) use summary::Summary;
+pub(crate) use summary::{Measures, Rounding, Summary};
 
 use crate::base::error::{Result, advise, invalid};
 use crate::{caching, facility};
@@ -43,6 +45,12 @@ impl AnyInstance {
     /// JSON of either problem, or a benchmark file in the given layout.
     pub fn parse(input: &Input, options: ReadOptions) -> Result<Self> {
         input.parse(|text| {
+            if options.input_format == Some(Layout::Hashcode) {
+                if options.capacity.is_some() {
+                    return Err(advise!(["capacity"], "`capacity` is given, but the file states its own"));
+                }
+                return hashcode::read(text, &input.stem).map(Self::Caching);
+            }
             if let Some(layout) = options.input_format {
                 return benchmark::read(text, &input.stem, layout, options.capacity).map(Self::Facility);
             }
@@ -50,7 +58,7 @@ impl AnyInstance {
                 return Err(advise!(
                     ["input_format"],
                     "this is not JSON. The numbers of a benchmark file do not tell its layout, so name it: \
-                     `input_format` holmberg, orlib, diaz or tbed"
+                     `input_format` holmberg, orlib, diaz, tbed or hashcode"
                 ));
             }
             let document = Document::of_any_format(text)?;

@@ -56,8 +56,10 @@ impl<'a> SolverFile<'a> {
 
     /// The values for `model`, which must have every name. A long name may stand whole or as it is exported.
     pub fn values(&self, model: &Model) -> Result<Values> {
-        let mut unset: HashMap<_, _> =
-            model.columns().map(|(variable, it)| (exported(it.get_name()), Some(variable))).collect();
+        let mut unset: HashMap<_, _> = model
+            .columns()
+            .map(|(variable, it)| (exported(it.get_name()), Some((variable, it.is_integer()))))
+            .collect();
         // CBC can list the rows above the columns, in the same form.
         let rows: HashSet<_> = model.row_names().map(exported).collect();
         let mut values = Values::default();
@@ -74,9 +76,11 @@ impl<'a> SolverFile<'a> {
                     quoted(name)
                 )));
             };
-            let variable =
+            let (variable, is_integer) =
                 slot.take().ok_or_else(|| fault(format!("the variable {} is repeated", quoted(name))))?;
-            let is_whole = |it: &f64| (it - it.round()).abs() <= TOLERANCE && (-TOLERANCE..1e15).contains(it);
+            let is_whole = |it: &f64| {
+                (!is_integer || (it - it.round()).abs() <= TOLERANCE) && (-TOLERANCE..1e15).contains(it)
+            };
             let not_whole = || fault(format!("{name} is {}, not a whole number of 0 or more", quoted(value)));
             values.set(variable, value.parse().ok().filter(is_whole).ok_or_else(not_whole)?);
         }

@@ -11,10 +11,10 @@ use crate::base::exact::{Decimal, Rational, fraction, show_briefly, whole};
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Measure {
-    /// The method's MBS load over the optimum's
+    /// The method's cost (in the paper's model, its MBS load) over the optimum's
     #[default]
     Load,
-    /// The requests that the optimum serves over those that the method serves
+    /// The cost that the optimum saves (the requests that it serves) over what the method saves
     Served,
 }
 
@@ -37,12 +37,13 @@ pub struct Guarantee {
 }
 
 impl Guarantee {
-    /// The MBS load is at most `numerator / denominator` times the optimum.
+    /// The MBS load, or in general the cost, is at most `numerator / denominator` times the optimum.
     pub fn load_at_most(numerator: u64, denominator: u64) -> Result<Self> {
         Self::of_fraction(Measure::Load, numerator, denominator)
     }
 
     /// The small stations serve at least `numerator / denominator` of what they serve in the optimum.
+    /// In general that is the share of the cost saved.
     pub fn serves_at_least(numerator: u64, denominator: u64) -> Result<Self> {
         Self::of_fraction(Measure::Served, denominator, numerator)
     }
@@ -67,7 +68,16 @@ impl Guarantee {
     }
 
     pub(crate) fn half_served() -> Self {
-        Self { measure: Measure::Served, ratio: whole(2), unmet: None }
+        Self::served(fraction(1, 2))
+    }
+
+    pub(crate) fn served(share: Rational) -> Self {
+        Self { measure: Measure::Served, ratio: share.recip(), unmet: None }
+    }
+
+    /// The same, void unless the `premise` holds, whose error says what the `factor` needs.
+    pub(crate) fn provided(self, factor: &str, premise: Result<(), String>) -> Self {
+        Self { unmet: premise.err().map(|needed| format!("{factor} needs {needed}")), ..self }
     }
 
     /// The same where a precondition fails, so that a comparison calls it not applicable.

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Answer, Guarantee, Method, StageTwo, Task, Trial};
+use super::{Answer, Failure, Guarantee, Method, StageTwo, Task, Trial};
 use crate::base::error::Result;
+use crate::base::settings::Settings;
 use crate::caching;
 use crate::facility::{self, Assignment};
 use crate::formats::{Input, Proposal, Summary, caching_json, facility_json, facility_solution, solution};
@@ -21,8 +22,9 @@ pub trait Problem: Sync + Internal {
     /// Reads our JSON, or another solver's solution of an exported model.
     fn read_solution(&self, input: &Input) -> Result<Self::Proposal>;
 
-    /// Checks a solution and its certificate, or lists every constraint that it breaks.
-    fn accept(&self, proposal: Self::Proposal) -> Result<Self::Solved, Vec<String>>;
+    /// Checks a solution and its certificate, or lists every constraint that it breaks. The settings
+    /// are for routing a placement that comes alone.
+    fn accept(&self, proposal: Self::Proposal, settings: &Settings) -> Result<Self::Solved, Failure>;
 }
 
 pub trait Internal: Sized {
@@ -54,13 +56,23 @@ impl Problem for caching::Instance {
         solution::read(input, self)
     }
 
-    fn accept(&self, proposal: Proposal) -> Result<Self::Solved, Vec<String>> {
+    fn accept(&self, mut proposal: Proposal, settings: &Settings) -> Result<Self::Solved, Failure> {
+        let routing_bound =
+            proposal.route(self, settings).map_err(|error| Failure::Broke(error.to_string()))?;
         let Proposal { solution, certificate, lower_bound: stated_bound, note, .. } = proposal;
         let checked = caching::check(self, solution);
-        let checked = checked.map_err(|all| all.iter().map(ToString::to_string).collect::<Vec<_>>())?;
-        let solved = caching::Solved { stated_bound, note, ..caching::Solved::new(checked) };
+        let checked =
+            checked.map_err(|all| Failure::Rejected(all.iter().map(ToString::to_string).collect()))?;
+        let unproven = routing_bound.filter(|&bound| bound < checked.cost_ticks()).map(|bound| {
+            format!(
+                "its routing is not proven best; no routing costs less than {}",
+                self.in_cost_units(bound)
+            )
+        });
+        let note = note.into_iter().chain(unproven).reduce(|first, second| format!("{first}; {second}"));
+        let solved = caching::Solved { stated_bound, routing_bound, note, ..caching::Solved::new(checked) };
         let Some(certificate) = certificate else { return Ok(solved) };
-        solved.certified(certificate, self).map_err(|error| vec![error.to_string()])
+        solved.certified(certificate, self).map_err(|error| Failure::Rejected(vec![error.to_string()]))
     }
 }
 
@@ -97,8 +109,11 @@ impl Problem for facility::Instance {
         facility_solution::read(input, self)
     }
 
-    fn accept(&self, solution: Self::Proposal) -> Result<Self::Solved, Vec<String>> {
-        Ok(facility::Solved::new(Assignment::Feasible(facility::check(self, solution)?), None))
+    fn accept(&self, solution: Self::Proposal, _: &Settings) -> Result<Self::Solved, Failure> {
+        Ok(facility::Solved::new(
+            Assignment::Feasible(facility::check(self, solution).map_err(Failure::Rejected)?),
+            None,
+        ))
     }
 }
 

@@ -24,6 +24,9 @@ pub enum Failure {
     /// The instance is past one of its stated limits.
     #[error("too large: {0}")]
     TooLarge(String),
+    /// It is not for this kind of instance.
+    #[error("{0}")]
+    NotApplicable(String),
     /// It crashed, hung or printed no solution.
     #[error("{0}")]
     Broke(String),
@@ -67,6 +70,7 @@ pub fn solve(instance: &Instance, method: &str, settings: &Settings) -> Result<S
     let task = Task::new(instance, Parameters::default(), settings);
     run(&*Methods::default().find(method)?, &task)?.result.map_err(|failure| match failure {
         Failure::TooLarge(reason) => Error::TooLarge(reason),
+        Failure::NotApplicable(reason) => invalid!("{method}: {reason}"),
         failure => Error::Method(format!("{method}: {failure}")),
     })
 }
@@ -83,21 +87,22 @@ pub fn run<P: Problem>(method: &dyn Method, task: &Task<'_, P>) -> Result<Run<P>
         return Err(invalid!("{name} cannot start from a solution"));
     }
     let (settings, mut draws) = (task.settings.start(name), profile.algorithm.map(|_| Vec::new()));
-    let (answer, seconds) = timed(|| {
-        catch_unwind(AssertUnwindSafe(|| P::ask(method, &task.with(&settings))))
-            .unwrap_or_else(|_| Err(Error::Method("it panicked".into())))
+    let (result, seconds) = timed(|| {
+        let answer = catch_unwind(AssertUnwindSafe(|| P::ask(method, &task.with(&settings))))
+            .unwrap_or_else(|_| Err(Error::Method("it panicked".into())));
+        Ok(match answer.map(|answer| answer.0) {
+            Ok(Reply::Unchecked(proposal)) => task.instance.accept(proposal, &settings),
+            Ok(Reply::Checked(solved, steps)) => {
+                draws = draws.take().map(|_| Vec::from_iter(steps));
+                Ok(solved)
+            }
+            Ok(Reply::Failed(failure)) => Err(failure),
+            Err(error) if !profile.is_built_in => Err(Failure::Broke(error.to_string())),
+            Err(Error::TooLarge(reason)) => Err(Failure::TooLarge(reason)),
+            Err(error) => return Err(error),
+        })
     });
-    let result = match answer.map(|answer| answer.0) {
-        Ok(Reply::Unchecked(proposal)) => task.instance.accept(proposal).map_err(Failure::Rejected),
-        Ok(Reply::Checked(solved, steps)) => {
-            draws = draws.map(|_| Vec::from_iter(steps));
-            Ok(solved)
-        }
-        Ok(Reply::GaveUp(reason)) => Err(Failure::GaveUp(reason)),
-        Err(error) if !profile.is_built_in => Err(Failure::Broke(error.to_string())),
-        Err(Error::TooLarge(reason)) => Err(Failure::TooLarge(reason)),
-        Err(error) => return Err(error),
-    };
+    let result = result?;
     if let (true, Err(Failure::Rejected(violations))) = (profile.is_built_in, &result) {
         return Err(Error::wrong_answer(name, &violations[0]));
     }

@@ -2,7 +2,7 @@
 //! reduce, run the algorithm, map back.
 
 use super::task::Reply;
-use super::{Answer, Method, Profile, Task};
+use super::{Answer, Failure, Method, Profile, Task};
 use crate::base::error::{Error, Result};
 use crate::base::exact::Rational;
 use crate::caching::{self, Checked, Solved};
@@ -93,6 +93,9 @@ impl Method for &'static Algorithm {
     fn answer(&self, task: &Task<'_>) -> Result<Answer> {
         let (instance, variant) =
             (task.instance, if self.uniform { Variant::Uniform } else { Variant::General });
+        if let Err(refusal) = Reduction::applies_to(instance) {
+            return Ok(Answer(Reply::Failed(Failure::NotApplicable(refusal.to_string()))));
+        }
         let reduction = Reduction::new(instance, task.parameters.c, variant)?;
         let placed = match self.place(&reduction.instance, task.settings)? {
             Outcome::Placed(placed) => placed,

@@ -1,7 +1,7 @@
 //! What a method is given, and what it gives back.
 
-use super::Problem;
-use crate::base::error::{Result, invalid};
+use super::{Failure, Problem};
+use crate::base::error::{Error, Result, invalid};
 use crate::base::exact::Decimal;
 use crate::base::settings::Settings;
 use crate::caching::Instance;
@@ -15,7 +15,7 @@ pub struct Parameters {
     pub c: Decimal,
     /// How a `facility-*` method maps back to caching.
     pub mapping: Mapping,
-    /// `optimal` stops once (load − bound) / load is this small; 0 by default.
+    /// `optimal` stops once (cost − bound) / cost is this small; 0 by default.
     pub gap: f64,
 }
 
@@ -43,9 +43,11 @@ impl<'a, P: Problem> Task<'a, P> {
 
     /// The same with a solution to start from, which must be feasible.
     pub fn starting_from(self, solution: impl Into<P::Proposal>) -> Result<Self> {
-        let start = self.instance.accept(solution.into());
         let start =
-            start.map_err(|violations| invalid!("a start must be feasible, but {}", violations[0]))?;
+            self.instance.accept(solution.into(), self.settings).map_err(|failure| match failure {
+                Failure::Rejected(violations) => invalid!("a start must be feasible, but {}", violations[0]),
+                failure => Error::Solver(failure.to_string()),
+            })?;
         Ok(Self { start: Some(start), ..self })
     }
 
@@ -74,18 +76,18 @@ pub(super) enum Reply<P: Problem> {
     Unchecked(P::Proposal),
     /// From a built-in method that needed the checker itself.
     Checked(P::Solved, Option<P::Steps>),
-    GaveUp(String),
+    Failed(Failure),
 }
 
 impl<P: Problem> Answer<P> {
-    /// A solution, alone or [with a bound](crate::Proposal::with_lower_bound).
+    /// A placement or a solution, alone or [with a bound](crate::Proposal::with_lower_bound).
     pub fn new(solution: impl Into<P::Proposal>) -> Self {
         Self(Reply::Unchecked(solution.into()))
     }
 
     /// No solution, for a reason such as a time limit.
     pub fn gave_up(reason: impl Into<String>) -> Self {
-        Self(Reply::GaveUp(reason.into()))
+        Self(Reply::Failed(Failure::GaveUp(reason.into())))
     }
 
     pub(super) fn checked(solved: P::Solved) -> Self {

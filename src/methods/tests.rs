@@ -1,9 +1,12 @@
 use std::cmp::Reverse;
 
 use super::*;
+use crate::base::exact::whole;
 use crate::base::status::{Proof, Status};
 use crate::caching::{Placement, check, enumerate};
-use crate::testing::{caching_json, fixture, small_instances, solvers};
+use crate::testing::{
+    caching_json, fixture, general_instances, least_cost, small_instances, solvers, wide_instances,
+};
 
 fn load(instance: &Instance, method: &str) -> u64 {
     solve(instance, method, &Settings::default()).unwrap().checked().mbs_load()
@@ -46,6 +49,52 @@ fn optimal_equals_brute_force_and_no_method_beats_it() {
             }
         }
     }
+}
+
+#[test]
+fn every_baseline_is_feasible_on_the_general_model_and_keeps_its_guarantee() {
+    let promising = ["iterative", "iterative-flow", "station-greedy", "pipage"];
+    let methods =
+        Methods::named(promising.into_iter().chain(["popular", "greedy", "random", "lp-rounding"])).unwrap();
+    let (settings, mut judged, mut short) = (Settings::default(), [0; 8], [0; 8]);
+    for instance in general_instances(500).chain(wide_instances(100)) {
+        let most = instance.cost_without_caches() - least_cost(&instance);
+        for (at, method) in methods.0.iter().enumerate() {
+            let solved = solve(&instance, method.name(), &settings).unwrap();
+            let saved = instance.cost_without_caches() - solved.checked().cost_ticks();
+            assert!(saved <= most, "{} {instance:?}", method.name());
+            short[at] += usize::from(saved < most);
+            if let Some(guarantee) = method.guarantee(&instance).filter(|it| it.unmet.is_none()) {
+                assert!(guarantee.ratio * whole(saved) >= whole(most), "{} {instance:?}", method.name());
+                judged[at] += 1;
+            }
+        }
+    }
+    assert!(judged[..promising.len()].iter().all(|&count| count > 80), "{judged:?}");
+    assert!(short.iter().all(|&count| count > 0), "{short:?}");
+}
+
+#[test]
+fn pipage_keeps_its_factor_where_the_relaxation_is_fractional() {
+    // Three stations in a ring, and a user between each two who asks for both files. The LP serves all 6.
+    let ring =
+        |k: usize| serde_json::json!({"id": k, "in_range": [k, (k + 1) % 3], "requests": {"1": 1, "2": 1}});
+    let station = |n: usize| serde_json::json!({"id": n, "storage": 1, "bandwidth": null});
+    let text =
+        serde_json::json!({"files": 2, "stations": ([0, 1, 2].map(station)), "users": ([0, 1, 2].map(ring))});
+    let (instance, pipage) = (caching_json(&text.to_string()), Methods::default().find("pipage").unwrap());
+    assert_eq!(pipage.guarantee(&instance), Guarantee::serves_at_least(3, 4).ok());
+    assert_eq!(load(&instance, "pipage"), 1);
+}
+
+#[test]
+fn station_greedy_packs_a_knapsack_that_density_gets_wrong() {
+    let instance = caching_json(
+        r#"{"files": ["small", {"id": "large", "size": 10}], "stations": [{"id": "n", "storage": 10, "bandwidth": null}],
+            "users": [{"id": "k", "in_range": ["n"], "requests": {"small": 2, "large": 10}}]}"#,
+    );
+    let loads = ["popular", "greedy", "iterative", "station-greedy"].map(|method| load(&instance, method));
+    assert_eq!(loads, [10, 10, 10, 2]);
 }
 
 #[test]

@@ -1,9 +1,13 @@
-//! Checks and scores a stated solution and its certificate, with no solver.
+//! Checks and scores a stated solution and its certificate, with no solver. Only a placement that
+//! comes without its routing may need one.
 
 use serde::Serialize;
 
-use crate::base::exact::float;
-use crate::formats::{Proposal, json::Exact};
+use crate::base::error::Result;
+use crate::base::exact::{Decimal, float};
+use crate::base::settings::Settings;
+use crate::caching::Checked;
+use crate::formats::{Measures, Proposal, Rounding, json::Exact};
 use crate::{caching, facility};
 
 /// What [`verify`] found. It serialises to the JSON of `workbench verify`.
@@ -12,36 +16,73 @@ use crate::{caching, facility};
 pub struct Verification {
     /// It breaks no constraint.
     pub feasible: bool,
-    /// Its objective, if it is feasible.
-    pub mbs_load: Option<u64>,
+    /// The solution with its routing and its cost, if it is feasible.
+    #[serde(flatten, serialize_with = "serialize_measures")]
+    pub checked: Option<Checked>,
     /// A sentence for each broken constraint.
     pub violations: Vec<String>,
-    /// What its certificate proves, if it has one.
-    pub certified_lower_bound: Option<u64>,
+    /// The bound on the least cost that its certificate proves, if it has one.
+    pub certified_lower_bound: Option<Decimal>,
+    /// For a placement alone, where its best routing is NP-hard to find: whether the one found is proven best.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub routing_optimal: Option<bool>,
+    /// In the same case: no routing of the placement costs less.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub routing_lower_bound: Option<Decimal>,
+    #[serde(flatten)]
+    pub(crate) rounding: Rounding,
+    #[serde(skip)]
+    pub(crate) cost_is_load: bool,
     /// What the solution says of itself counts for nothing, but a difference is worth telling.
     #[serde(skip)]
     pub misstatements: Vec<String>,
 }
 
-/// Checks a caching solution, from memory or [from a file](crate::Problem::read_solution).
-pub fn verify(instance: &caching::Instance, solution: impl Into<Proposal>) -> Verification {
-    let proposal = solution.into();
-    let certified = proposal.certificate.map(|certificate| certificate.lower_bound(instance) as u64);
+fn serialize_measures<S: serde::Serializer>(
+    checked: &Option<Checked>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    Measures::of(checked.as_ref()).serialize(serializer)
+}
+
+/// Checks a caching solution or a placement, from memory or [from a file](crate::Problem::read_solution).
+/// The settings are for routing a placement, where that is NP-hard; only that can fail.
+pub fn verify(
+    instance: &caching::Instance,
+    solution: impl Into<Proposal>,
+    settings: &Settings,
+) -> Result<Verification> {
+    let mut proposal = solution.into();
+    let routing_bound = proposal.route(instance, &settings.within(settings.time_limit))?;
+    let certified = proposal.certificate.map(|it| instance.in_cost_units(it.lower_bound(instance)));
     let checked = caching::check(instance, proposal.solution);
-    let mbs_load = checked.as_ref().ok().map(caching::Checked::mbs_load);
-    let wrong_load = proposal.mbs_load.zip(mbs_load).filter(|(said, load)| said != load);
-    let unproven = proposal.lower_bound.filter(|&said| said > certified.unwrap_or(0));
-    let misstatements = [
-        wrong_load.map(|(said, load)| format!("states a load of {said}, but its load is {load}")),
-        unproven.map(|said| format!("states a lower bound of {said}, which no certificate in it proves")),
-    ];
-    Verification {
-        feasible: checked.is_ok(),
-        mbs_load,
-        violations: checked.err().iter().flatten().map(ToString::to_string).collect(),
-        certified_lower_bound: certified,
-        misstatements: misstatements.into_iter().flatten().collect(),
+    let violations = checked.as_ref().err().into_iter().flatten().map(ToString::to_string).collect();
+    let (checked, mut misstatements) = (checked.ok(), Vec::new());
+    let Measures { cost, mbs_load, .. } = Measures::of(checked.as_ref());
+    let stated_cost =
+        proposal.cost.filter(|_| !instance.cost_is_load() || proposal.cost != proposal.mbs_load);
+    for (noun, said, found) in [("load", proposal.mbs_load, mbs_load), ("cost", stated_cost, cost)] {
+        let wrong = said.zip(found).filter(|(said, found)| said != found);
+        misstatements.extend(
+            wrong.map(|(said, found)| format!("states a {noun} of {said}, but its {noun} is {found}")),
+        );
     }
+    let unproven = proposal.lower_bound.filter(|&said| said > certified.unwrap_or_default());
+    misstatements.extend(
+        unproven.map(|said| format!("states a lower bound of {said}, which no certificate in it proves")),
+    );
+    let routing_lower_bound = routing_bound.map(|bound| instance.in_cost_units(bound));
+    Ok(Verification {
+        feasible: checked.is_some(),
+        checked,
+        violations,
+        certified_lower_bound: certified,
+        routing_optimal: routing_lower_bound.map(|bound| Some(bound) == cost),
+        routing_lower_bound,
+        rounding: Rounding::of(instance),
+        cost_is_load: instance.cost_is_load(),
+        misstatements,
+    })
 }
 
 /// What [`verify_facility`] found. It serialises to the JSON of `workbench verify`.

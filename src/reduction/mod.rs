@@ -81,10 +81,22 @@ pub fn total_bandwidth(caching: &caching::Instance) -> u128 {
 impl Reduction {
     /// Reduces with the constant `c`; see [`Parameters`](crate::Parameters) for the usual one.
     pub fn new(caching: &caching::Instance, c: Decimal, variant: Variant) -> Result<Self> {
-        Self::build(caching, check_c(c)?, variant).map_err(|error: Error| error.at("the reduced instance"))
+        let paper = Self::applies_to(caching)?;
+        Self::build(paper, check_c(c)?, variant).map_err(|error: Error| error.at("the reduced instance"))
     }
 
-    fn build(caching: &caching::Instance, c: Decimal, variant: Variant) -> Result<Self> {
+    pub(crate) fn applies_to(caching: &caching::Instance) -> Result<caching::Paper<'_>> {
+        match (caching.paper(), caching.departure()) {
+            (Some(paper), None) => Ok(paper),
+            (_, why) => Err(invalid!(
+                "the reduction is for the paper's model alone, and here {}",
+                why.unwrap_or_default()
+            )),
+        }
+    }
+
+    fn build(paper: caching::Paper<'_>, c: Decimal, variant: Variant) -> Result<Self> {
+        let caching = &*paper;
         let stations: Vec<StationId> =
             caching.stations().filter(|&station| caching.can_serve(station)).collect();
         let (files, requests) = (caching.files().len(), caching.total_requests());

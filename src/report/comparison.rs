@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 
 use super::{Block, Forms, Table, or_blank, or_dash, overload, rounded};
-use crate::base::exact::show;
+use crate::base::exact::{Decimal, float, show};
 use crate::base::status::{Proof, Status};
 use crate::base::text::{counted, grouped};
 use crate::claims::Claim;
 use crate::compare::{Comparison, FacilityComparison, FacilityModel, Factors, Gap, Remarks};
+use crate::formats::Measures;
 use crate::formats::json::{self, Exact};
 
 fn money(value: Option<&Exact>) -> Option<String> {
@@ -72,39 +73,70 @@ pub fn claims(claims: &[Claim]) -> Table {
     table.without_empty_columns()
 }
 
-pub fn tell_bounds(load: u64, lower_bound: u64, proof: Option<Proof>) -> String {
+/// What a report calls the objective.
+pub fn objective(cost_is_load: bool) -> &'static str {
+    if cost_is_load { "MBS load" } else { "cost" }
+}
+
+/// A count with its thousands marked, or a rate as it is.
+pub fn tell_requests(requests: Decimal) -> String {
+    requests.as_count().map_or_else(|| format!("{requests} requests"), |count| counted(count, "request"))
+}
+
+const MEASURES: [&str; 4] = ["Hit ratio", "Byte hit ratio", "Mean cost", "Score"];
+
+/// The values under [`MEASURES`].
+fn measures(measures: &Measures) -> [Option<String>; 4] {
+    let share = |ratio: Option<f64>| ratio.map(|it| format!("{:.1}%", 100.0 * it));
+    let mean = measures.mean_cost.and_then(|it| Decimal::rounded(it, 5).ok());
+    [
+        share(measures.hit_ratio),
+        share(measures.byte_hit_ratio),
+        mean.map(|it| it.to_string()),
+        measures.score.map(|it| it.to_string()),
+    ]
+}
+
+/// The measures besides the cost, as one line.
+pub fn tell_measures(all: &Measures) -> String {
+    let named = MEASURES
+        .iter()
+        .zip(measures(all))
+        .filter_map(|(name, value)| Some(format!(", {} {}", name.to_lowercase(), value?)));
+    format!("MBS load {}{}", or_dash(all.mbs_load), named.collect::<String>())
+}
+
+pub fn tell_bounds(cost: Decimal, lower_bound: Decimal, proof: Option<Proof>) -> String {
     let by = match proof {
         Some(Proof::BranchAndBound) => " by branch and bound",
         Some(_) => " by a certificate that needs no solver",
         None => "",
     };
-    match load - lower_bound {
-        0 => format!("{load}, proven optimal{by}"),
-        open => format!(
-            "{load}, not proven optimal; at least {lower_bound}{by} (a gap of {:.2}%)",
-            100.0 * open as f64 / load as f64
-        ),
+    if cost <= lower_bound {
+        return format!("{cost}, proven optimal{by}");
     }
+    let gap = match 100.0 * float(&((cost.rational() - lower_bound.rational()) / cost.rational())) {
+        ..0.005 => "under 0.01".into(),
+        percent => format!("{percent:.2}"),
+    };
+    format!("{cost}, not proven optimal; at least {lower_bound}{by} (a gap of {gap}%)")
 }
 
 /// Everything but the claims.
 pub fn overview(comparison: &Comparison) -> Vec<Block> {
     let (facts, optimum, direct) = (&comparison.instance, &comparison.optimum, &comparison.exact.jrc_ur);
-    let sizes = [
-        (facts.stations as u64, "station"),
-        (facts.users as u64, "user"),
-        (facts.files as u64, "file"),
-        (facts.requests, "request"),
-    ];
+    let sizes =
+        [(facts.stations as u64, "station"), (facts.users as u64, "user"), (facts.files as u64, "file")];
     let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(", ");
-    let mut models = Table::new(["Exact model", "Solver", "Status", "MBS load", "Note"]);
+    let heading = if facts.cost_is_load { "MBS load" } else { "Cost" };
+    let mut models = Table::new(["Exact model", "Solver", "Status", heading, "Note"]);
     let note =
         direct.note.clone().or(unproven(direct.status, direct.lower_bound.map(|bound| bound.to_string())));
     models.push([
         "JRC-UR".into(),
         direct.solver.to_string(),
         direct.status.to_string(),
-        or_dash(direct.mbs_load),
+        or_dash(direct.cost),
         or_blank(note),
     ]);
     if let Some(model) = &comparison.exact.uhcmfl {
@@ -122,40 +154,41 @@ pub fn overview(comparison: &Comparison) -> Vec<Block> {
                 .chain([or_dash(money(model.mbs_load.as_ref())), notes.join("; ")]),
         );
     }
-    let mut methods = Table::new([
-        "Method",
-        "MBS load",
-        "Above optimum",
-        "By Rules 1-3",
-        "Repaired",
-        "Promised α, β",
-        "Measured α, β",
-    ]);
-    for row in comparison.methods() {
+    let headings =
+        ["Method", heading, "Above optimum", "By Rules 1-3", "Repaired", "Promised α, β", "Measured α, β"];
+    let mut methods = Table::new(headings.into_iter().chain(MEASURES));
+    for row in comparison.methods().iter().filter(|row| row.applies) {
         let other = |load: Option<u64>| or_blank(load.filter(|_| row.repaired_mbs_load != row.mbs_load()));
         let loads = [
             row.method().into(),
-            or_dash(row.mbs_load()),
+            or_dash(row.cost()),
             gap(&row.gap),
             or_blank(row.literal_mbs_load),
             other(row.repaired_mbs_load),
         ];
-        methods.push(loads.into_iter().chain(factors(row.factors.as_ref())));
+        // In the paper's model the load says it all.
+        let measures = measures(&row.measures).map(|it| or_blank(it.filter(|_| !facts.cost_is_load)));
+        methods.push(loads.into_iter().chain(factors(row.factors.as_ref())).chain(measures));
     }
+    let uncovered =
+        facts.uncovered_requests.as_count().map_or_else(|| facts.uncovered_requests.to_string(), grouped);
     let mut blocks = vec![
         Block::Line(format!(
-            "{}: {sizes} ({} out of every range)",
+            "{}: {sizes}, {} ({uncovered} out of every range)",
             facts.name,
-            grouped(facts.uncovered_requests)
+            tell_requests(facts.requests)
         )),
         Block::Line(format!(
-            "Least MBS load: {}",
-            tell_bounds(optimum.checked.mbs_load(), *comparison.bounds().start(), optimum.proof())
+            "Least {}: {}",
+            objective(facts.cost_is_load),
+            tell_bounds(optimum.checked.cost(), *comparison.cost_bounds().start(), optimum.proof())
         )),
         Block::Table(models.without_empty_columns()),
     ];
     blocks.extend((!methods.is_empty()).then(|| Block::Table(methods.without_empty_columns())));
-    blocks.extend(remarks(comparison.methods().iter().map(|row| (row.method(), &row.remarks))));
+    let applying = comparison.methods().iter().filter(|row| row.applies);
+    blocks.extend(remarks(applying.map(|row| (row.method(), &row.remarks))));
+    blocks.extend(facts.rounding.note().into_iter().chain(comparison.note.clone()).map(Block::Line));
     blocks
 }
 
@@ -191,21 +224,25 @@ pub fn facility_overview(comparison: &FacilityComparison) -> Vec<Block> {
     blocks
 }
 
-/// One row for each model, method and claim; `value` and `extra` name the columns that differ by problem.
-fn csv_table(value: &str, extra: &str, rows: Vec<[String; 9]>, claims: &[Claim]) -> Table {
-    let mut table = Table::new([
-        "kind",
-        "method",
-        "status",
-        value,
-        "lower_bound",
-        "gap",
-        extra,
-        "seconds",
-        "detail",
-        "claim",
-        "verdict",
-    ]);
+/// One row for each model, method and claim; `value`, `extra` and `last` name the columns that differ by problem.
+fn csv_table(value: &str, extra: &str, last: &[&str], rows: Vec<Vec<String>>, claims: &[Claim]) -> Table {
+    let mut table = Table::new(
+        [
+            "kind",
+            "method",
+            "status",
+            value,
+            "lower_bound",
+            "gap",
+            extra,
+            "seconds",
+            "detail",
+            "claim",
+            "verdict",
+        ]
+        .iter()
+        .chain(last),
+    );
     rows.into_iter().for_each(|row| table.push(row));
     for claim in claims {
         let start =
@@ -248,14 +285,21 @@ fn method_row(
 }
 
 fn csv(comparison: &Comparison) -> Table {
-    let (direct, count) = (&comparison.exact.jrc_ur, |count: Option<u64>| count.map(|it| it.to_string()));
-    let mut rows = vec![exact_row(
-        "jrc-ur",
-        direct.status,
-        [direct.mbs_load, direct.lower_bound].map(count),
-        direct.seconds,
-        direct.note.as_ref(),
-    )];
+    let (direct, text) =
+        (&comparison.exact.jrc_ur, |number: Option<Decimal>| number.map(|it| it.to_string()));
+    let with_measures = |row: [String; 9], it: Measures| {
+        let ratios = [it.hit_ratio, it.byte_hit_ratio, it.mean_cost].map(or_blank);
+        let no_claim = [String::new(), String::new()];
+        row.into_iter()
+            .chain(no_claim)
+            .chain([or_blank(it.cost)])
+            .chain(ratios)
+            .chain([or_blank(it.score)])
+            .collect()
+    };
+    let values = [direct.mbs_load, direct.lower_bound].map(text);
+    let row = exact_row("jrc-ur", direct.status, values, direct.seconds, direct.note.as_ref());
+    let mut rows = vec![with_measures(row, Measures { cost: direct.cost, ..Measures::default() })];
     rows.extend(comparison.exact.uhcmfl.iter().map(|it| {
         let bound = it
             .lower_bound
@@ -263,17 +307,19 @@ fn csv(comparison: &Comparison) -> Table {
             .zip(it.offset.as_ref())
             .map(|(bound, offset)| show(&(&bound.0 - &offset.0)));
         exact_row("uhcmfl", it.status, [money(it.mbs_load.as_ref()), bound], it.seconds, it.note.as_ref())
+            .into()
     }));
     rows.extend(comparison.methods().iter().map(|it| {
         let values = [
-            count(it.mbs_load()),
-            count(it.lower_bound),
+            text(it.measures.mbs_load),
+            text(it.lower_bound),
             it.gap().map(|gap| gap.to_string()),
-            count(it.literal_mbs_load),
+            it.literal_mbs_load.map(|load| load.to_string()),
         ];
-        method_row(it.method(), it.status, values, it.seconds, &it.remarks)
+        with_measures(method_row(it.method(), it.status, values, it.seconds, &it.remarks), it.measures)
     }));
-    csv_table("mbs_load", "literal_mbs_load", rows, comparison.claims())
+    let last = ["cost", "hit_ratio", "byte_hit_ratio", "mean_cost", "score"];
+    csv_table("mbs_load", "literal_mbs_load", &last, rows, comparison.claims())
 }
 
 fn facility_csv(comparison: &FacilityComparison) -> Table {
@@ -296,14 +342,21 @@ fn facility_csv(comparison: &FacilityComparison) -> Table {
             &it.remarks,
         )
     });
-    csv_table("cost", "max_overload", models.chain(methods).collect(), comparison.claims())
+    csv_table(
+        "cost",
+        "max_overload",
+        &[],
+        models.chain(methods).map(Vec::from).collect(),
+        comparison.claims(),
+    )
 }
 
 macro_rules! forms {
     ($comparison:ty, $overview:ident, $csv:ident) => {
         impl Forms for $comparison {
             fn text(&self) -> Vec<Block> {
-                $overview(self).into_iter().chain([Block::Table(claims(self.claims()))]).collect()
+                let claims = Some(claims(self.claims())).filter(|table| !table.is_empty());
+                $overview(self).into_iter().chain(claims.map(Block::Table)).collect()
             }
             fn json(&self, out: &mut dyn Write) -> io::Result<()> {
                 json::write(out, self)

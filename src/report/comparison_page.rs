@@ -3,9 +3,10 @@
 use maud::html;
 
 use super::chart::{Chart, Line, Point};
-use super::comparison::{claims, overview};
+use super::comparison::{claims, objective, overview};
 use super::map::map;
 use super::page::{blocks, page};
+use super::solution::bandwidth_in_requests;
 use super::{Forms, Table};
 use crate::caching::Instance;
 use crate::compare::{Comparison, FacilityComparison};
@@ -21,7 +22,11 @@ pub fn comparison_page(instance: &Instance, comparison: &Comparison) -> String {
     let maps: Vec<_> = solved
         .iter()
         .filter_map(|(method, checked)| {
-            map(instance, checked, &format!("{method}: MBS load {}", checked.mbs_load()))
+            map(
+                instance,
+                checked,
+                &format!("{method}: {} {}", objective(instance.cost_is_load()), checked.cost()),
+            )
         })
         .collect();
     let lines = solved.iter().map(|&(method, checked)| {
@@ -37,25 +42,28 @@ pub fn comparison_page(instance: &Instance, comparison: &Comparison) -> String {
     let chart = Chart::of_bandwidth_use("Use of bandwidth".into(), lines.collect());
     let mut traffic = Table::new(["Station", "Bandwidth"].into_iter().chain(solved.iter().map(|it| it.0)));
     for station in instance.stations().take(LISTED) {
-        let counts =
-            [instance.bandwidth(station)].into_iter().chain(solved.iter().map(|it| it.1.traffic(station)));
+        let counts = solved.iter().map(|it| instance.in_requests(it.1.traffic(station)).to_string());
         traffic.push(
-            [instance.station_name(station).into()].into_iter().chain(counts.map(|count| count.to_string())),
+            [instance.station_name(station).into(), bandwidth_in_requests(instance, station)]
+                .into_iter()
+                .chain(counts),
         );
     }
     let body = html! {
         (blocks(&overview(comparison)))
-        h2 { "Claims" }
-        (claims(comparison.claims()).html())
+        @if !comparison.claims().is_empty() {
+            h2 { "Claims" }
+            (claims(comparison.claims()).html())
+        }
         @if !maps.is_empty() {
             h2 { "Who serves whom" }
             p { "Triangles are stations, circles their ranges. A line joins a user to each station that serves it." }
             div.figures { @for map in &maps { figure { (map) } } }
         }
         h2 { "Use of bandwidth" }
-        figure { (chart.svg()) }
+        @if instance.paper().is_some() { figure { (chart.svg()) } }
         p { "Requests served by each station" @if instance.stations().len() > LISTED { ", for the first " (LISTED) } ":" }
-        (traffic.html())
+        (traffic.without_empty_columns().html())
     };
     page(instance.name(), &body)
 }

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use serde_json::Value;
+use indexmap::IndexMap;
+use serde_json::value::RawValue;
 
 use super::{Table, printable};
 use crate::methods::Methods;
@@ -44,13 +45,13 @@ pub trait Forms {
     fn csv(&self) -> io::Result<Table> {
         let mut json = Vec::new();
         self.json(&mut json)?;
-        let object: serde_json::Map<String, Value> = serde_json::from_slice(&json)?;
-        let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+        // Numbers stay text, so that they keep all their digits.
+        let object: IndexMap<String, &RawValue> = serde_json::from_slice(&json)?;
         let mut table = Table::new(object.keys());
-        table.push(object.values().map(|value| match value {
-            Value::Null => String::new(),
-            Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join("; "),
-            other => text(other),
+        table.push(object.values().map(|value| {
+            let (raw, text) = (value.get(), serde_json::from_str::<Option<String>>(value.get()));
+            let list = || serde_json::from_str::<Vec<String>>(raw).map(|items| items.join("; "));
+            text.map(Option::unwrap_or_default).or_else(|_| list()).unwrap_or_else(|_| raw.into())
         }));
         Ok(table)
     }

@@ -2,12 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::comparison::tell_bounds;
+use super::comparison::{objective, tell_bounds, tell_measures, tell_requests};
 use super::{Block, Forms, Table, or_blank, or_dash};
 use crate::base::exact::show;
 use crate::base::status::{Proof, Status};
-use crate::base::text::counted;
-use crate::formats::{Summary, facility_solution, json, solution};
+use crate::formats::{Measures, Rounding, Summary, facility_solution, json, solution};
 use crate::methods::{FacilityVerification, Problem, Run, Verification};
 use crate::{caching, facility};
 
@@ -35,9 +34,16 @@ impl<P: Problem> Run<P> {
     }
 }
 
+/// Blank where it is unlimited, or no number of requests since they differ in what they take.
+pub fn bandwidth_in_requests(instance: &caching::Instance, station: caching::StationId) -> String {
+    let is_stated = instance.stated().capacity(station, caching::ResourceId::BANDWIDTH).is_some();
+    let is_count = instance.has_equal_sizes() && instance.routing() != caching::Routing::Packing;
+    or_blank((is_stated && is_count).then(|| instance.in_requests(instance.bandwidth(station))))
+}
+
 fn caching_summary(run: &Run) -> Summary<'_, caching::Solved> {
     let unproven = |it: &caching::Solved| {
-        let bound = it.stated_bound.filter(|&bound| Some(bound) > it.lower_bound())?;
+        let bound = it.stated_bound.filter(|&bound| Some(bound) > it.cost_bound())?;
         Some(format!("it states a lower bound of {bound}, which no certificate proves"))
     };
     let literal_mbs_load = run.steps().map(|it| it.literal.mbs_load());
@@ -47,18 +53,27 @@ fn caching_summary(run: &Run) -> Summary<'_, caching::Solved> {
 impl Forms for (&caching::Instance, &Run) {
     fn text(&self) -> Vec<Block> {
         let (instance, summary) = (self.0, caching_summary(self.1));
-        let result = match summary.solved.map(|it| (it.checked.mbs_load(), it.bound)) {
-            Some((load, Some((bound, proof)))) => {
-                format!("MBS load {}", tell_bounds(load, bound, Some(proof)))
+        let (noun, requests) =
+            (objective(instance.cost_is_load()), instance.in_requests(instance.total_requests()));
+        let result = match summary.solved.map(|it| (it.checked.cost(), it.cost_bound(), it.proof())) {
+            Some((cost, Some(bound), proof)) => format!("{noun} {}", tell_bounds(cost, bound, proof)),
+            Some((load, None, _)) if instance.cost_is_load() => {
+                format!("{noun} {load} of {}", tell_requests(requests))
             }
-            Some((load, None)) => {
-                format!("MBS load {load} of {}", counted(instance.total_requests(), "request"))
-            }
+            Some((cost, None, _)) => format!("{noun} {cost}"),
             None => Status::Unknown.to_string(),
         };
         let first = format!("{} by {}: {result}", instance.name(), summary.method);
         let literal = summary.literal_mbs_load.map(|load| format!("By Rules 1 to 3 the load is {load}"));
-        let blocks = [Some(first), literal, summary.note].into_iter().flatten().map(Block::Line).collect();
+        let measures = summary
+            .solved
+            .filter(|_| !instance.cost_is_load())
+            .map(|it| tell_measures(&Measures::of(Some(&it.checked))));
+        let blocks = [Some(first), measures, literal, summary.note, Rounding::of(instance).note()]
+            .into_iter()
+            .flatten()
+            .map(Block::Line)
+            .collect();
         let Some(caching::Solved { checked, .. }) = summary.solved else { return blocks };
         let mut table = Table::new(["Station", "Serves", "Bandwidth", "Caches"]);
         for station in instance.stations().take(SHOWN.0) {
@@ -70,11 +85,11 @@ impl Forms for (&caching::Instance, &Run) {
                 .collect();
             let rest = files.split_off(SHOWN.1.min(files.len())).len();
             let cache = files.join(", ") + &or_blank((rest > 0).then(|| format!(" and {rest} more")));
-            let [serves, bandwidth] =
-                [checked.traffic(station), instance.bandwidth(station)].map(|it| it.to_string());
+            let serves = instance.in_requests(checked.traffic(station)).to_string();
+            let bandwidth = bandwidth_in_requests(instance, station);
             table.push([instance.station_name(station).into(), serves, bandwidth, cache]);
         }
-        with_rows(blocks, table, instance.stations().len())
+        with_rows(blocks, table.without_empty_columns(), instance.stations().len())
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -83,15 +98,21 @@ impl Forms for (&caching::Instance, &Run) {
 
     fn csv(&self) -> io::Result<Table> {
         let Summary { method, solved, literal_mbs_load, note, seconds } = caching_summary(self.1);
+        let (measures, rounding) = (Measures::of(solved.map(|it| &it.checked)), Rounding::of(self.0).note());
         Ok(Table::of_row([
             ("method", method.into()),
             ("status", solved.map_or(Status::Unknown, |it| it.status()).to_string()),
-            ("mbs_load", or_blank(solved.map(|it| it.checked.mbs_load()))),
-            ("lower_bound", or_blank(solved.and_then(|it| it.lower_bound()))),
+            ("mbs_load", or_blank(measures.mbs_load)),
+            ("lower_bound", or_blank(solved.and_then(|it| it.cost_bound()))),
             ("proof", or_blank(solved.and_then(|it| it.proof()))),
             ("literal_mbs_load", or_blank(literal_mbs_load)),
             ("seconds", seconds.to_string()),
-            ("note", or_blank(note)),
+            ("note", Vec::from_iter(note.into_iter().chain(rounding)).join("; ")),
+            ("cost", or_blank(measures.cost)),
+            ("hit_ratio", or_blank(measures.hit_ratio)),
+            ("byte_hit_ratio", or_blank(measures.byte_hit_ratio)),
+            ("mean_cost", or_blank(measures.mean_cost)),
+            ("score", or_blank(measures.score)),
         ]))
     }
 }
@@ -153,11 +174,21 @@ fn verdict(score: Option<String>, violations: &[String]) -> Vec<Block> {
 
 impl Forms for Verification {
     fn text(&self) -> Vec<Block> {
-        let score = self.mbs_load.map(|load| match self.certified_lower_bound {
-            Some(bound) => format!("MBS load {}", tell_bounds(load, bound, Some(Proof::Certificate))),
-            None => format!("MBS load {load}"),
+        let (noun, measures) = (objective(self.cost_is_load), Measures::of(self.checked.as_ref()));
+        let score = measures.cost.map(|cost| match self.certified_lower_bound {
+            Some(bound) => format!("{noun} {}", tell_bounds(cost, bound, Some(Proof::Certificate))),
+            None => format!("{noun} {cost}"),
         });
-        verdict(score, &self.violations)
+        let others = (self.feasible && !self.cost_is_load).then(|| tell_measures(&measures));
+        let routing =
+            self.routing_optimal.zip(self.routing_lower_bound).map(|(is_proven, bound)| match is_proven {
+                true => "The routing is proven best for this placement".into(),
+                false => format!(
+                    "The routing is the best found, and not proven best; none costs less than {bound}"
+                ),
+            });
+        let lines = [others, routing, self.rounding.note()].into_iter().flatten().map(Block::Line);
+        verdict(score, &self.violations).into_iter().chain(lines).collect()
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {

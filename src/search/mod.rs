@@ -53,6 +53,9 @@ fn search(
     policy: &Policy,
     settings: &Settings,
 ) -> Result<Solved> {
+    if instance.paper().is_none() {
+        return crate::caching::model::solve(instance, start, settings);
+    }
     let began = Instant::now();
     let networks = network::split(instance);
     let settings =
@@ -95,5 +98,5 @@ fn search(
     if searches.iter().any(|search| search.gap() < 0) || lower_bound > best.mbs_load() {
         return Err(wrong(format!("a bound of {lower_bound} beside a checked load of {}", best.mbs_load())));
     }
-    Solved::bounded(best, lower_bound).certified(certificate, instance)
+    Solved::bounded(best, lower_bound.into()).certified(certificate, instance)
 }

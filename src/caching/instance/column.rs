@@ -2,6 +2,8 @@
 //!
 //! Neither form takes memory while all its numbers are the same, as they are in the paper's model.
 
+use std::cmp::Reverse;
+
 use crate::base::error::{Error, Result};
 use crate::base::exact::Decimal;
 use crate::base::limits;
@@ -51,7 +53,11 @@ pub fn common_unit(what: &str, mut numbers: impl Iterator<Item = Decimal> + Clon
     if largest == Decimal::ZERO {
         return Ok(Decimal::ONE);
     }
-    let finest = numbers.clone().max_by_key(|number| number.places()).unwrap_or(largest);
+    let finest = numbers
+        .clone()
+        .filter(|&it| it > Decimal::ZERO)
+        .max_by_key(|&it| (it.places(), Reverse(it)))
+        .unwrap_or(largest);
     let unit = numbers.try_fold(finest, Decimal::gcd);
     unit.filter(|&unit| largest.over(unit).whole <= limits::MAGNITUDE).ok_or_else(|| {
         Error::TooLarge(format!(

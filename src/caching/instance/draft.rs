@@ -114,6 +114,11 @@ impl Draft {
         self.instance.terms.objective = objective;
     }
 
+    /// Gives solutions the score of Hash Code 2017.
+    pub(crate) fn set_scored(&mut self) {
+        self.instance.terms.is_scored = true;
+    }
+
     /// Routes requests in whole multiples of `step`, to which rates are rounded. The default is the
     /// coarsest power of ten, at most 1, that changes no rate, but no finer than 10⁻⁹ of all requests.
     pub fn set_step(&mut self, step: Decimal) -> Result<()> {

@@ -200,6 +200,10 @@ impl Instance {
         self.requests.flat().len()
     }
 
+    pub(crate) fn entry_steps(&self, entry: usize) -> u64 {
+        self.requests.flat()[entry].1
+    }
+
     /// The entry of a user and file, with its count.
     pub(crate) fn entry(&self, user: UserId, file: FileId) -> Option<(usize, u64)> {
         let at = self.requests[user].binary_search_by_key(&file, |&(file, _)| file).ok()?;

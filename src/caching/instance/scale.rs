@@ -172,7 +172,8 @@ impl Instance {
             without_caches += weighted as Cost * self.mbs_cost(user);
         }
         let tick = self.find_tick()?;
-        tick.multiple(dearest).ok_or_else(Self::too_costly)?;
+        // Twice, so that every cost has at most the 38 digits that are read back.
+        tick.multiple(2 * dearest).ok_or_else(Self::too_costly)?;
         (self.terms.tick, self.terms.cost_without_caches, self.terms.dearest) =
             (tick, without_caches, dearest as Cost);
         Ok(())

@@ -76,6 +76,8 @@ impl Capacity {
 #[derive(Clone, Debug)]
 pub struct Terms {
     pub objective: Objective,
+    /// It is a Hash Code input, whose solutions have a score.
+    pub is_scored: bool,
     pub step: Decimal,
     pub tick: Decimal,
     pub rounding: Option<Decimal>,
@@ -103,6 +105,7 @@ impl Terms {
         resource_names.add("bandwidth").expect("the first name is new");
         Self {
             objective: Objective::Requests,
+            is_scored: false,
             step: Decimal::ONE,
             tick: Decimal::ONE,
             rounding: None,
@@ -221,6 +224,13 @@ impl Instance {
         self.in_range(user).iter().copied().zip(costs)
     }
 
+    /// The cost of the user's link number `at`.
+    #[inline]
+    pub(crate) fn link_cost(&self, user: UserId, at: usize) -> Cost {
+        let costs = &self.terms.link_costs;
+        (if costs.is_uniform() { costs.most } else { costs.get(self.in_range.span(user).start + at) }) as Cost
+    }
+
     /// The [`Self::links`] that cost less than the MBS, each with the difference.
     #[inline]
     pub(crate) fn savings(&self, user: UserId) -> impl Iterator<Item = (StationId, Cost)> + Clone {
@@ -254,10 +264,20 @@ impl Instance {
         self.other_shape().is_none().then_some(Paper(self))
     }
 
-    /// Why the paper's reduction and claims do not apply, if they do not.
-    pub(crate) fn departure(&self) -> Option<&'static str> {
+    /// Why this is not the paper's model, such as "files differ in size". The reduction, the
+    /// `facility-*` methods and the paper's claims apply only where this is `None`.
+    pub fn departure(&self) -> Option<&'static str> {
         self.other_shape()
             .or((self.terms.step != Decimal::ONE).then_some("requests are not routed one by one"))
+    }
+
+    /// Whether the cost of every solution is its MBS load, in the user's units too.
+    pub(crate) fn cost_is_load(&self) -> bool {
+        self.paper().is_some() && self.tick() == self.step()
+    }
+
+    pub(crate) fn is_scored(&self) -> bool {
+        self.terms.is_scored
     }
 
     fn other_shape(&self) -> Option<&'static str> {

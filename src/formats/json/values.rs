@@ -75,7 +75,8 @@ impl<'de: 'a, 'a> Deserialize<'de> for Name<'a> {
 schema!(Name<'_>, |_| json_schema!({"type": ["string", "number"], "minLength": 1}));
 
 /// A decimal of 0 or more, read without rounding.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(transparent)]
 pub struct Number(pub Decimal);
 
 impl<'de> Deserialize<'de> for Number {
@@ -85,17 +86,6 @@ impl<'de> Deserialize<'de> for Number {
             return Err(unexpected("a number", raw));
         }
         raw.parse().map(Self).map_err(de::Error::custom)
-    }
-}
-
-impl Serialize for Number {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0.as_count() {
-            Some(count) => count.serialize(serializer),
-            None => {
-                RawValue::from_string(self.0.to_string()).map_err(ser::Error::custom)?.serialize(serializer)
-            }
-        }
     }
 }
 

@@ -1,8 +1,7 @@
-//! What ignoring bandwidth costs even a perfect planner.
+//! What ignoring bandwidth and other resources costs even a perfect planner.
 
 use super::Builtin;
 use crate::base::error::Result;
-use crate::caching::Solution;
 use crate::formats::Proposal;
 use crate::methods::{Answer, Task};
 use crate::search;
@@ -15,9 +14,10 @@ pub static METHODS: &[Builtin] = &[Builtin::new(
 
 fn run(task: &Task<'_>) -> Result<Answer> {
     let blind = search::solve(&task.instance.without_bandwidth(), None, 0.0, task.settings)?;
-    let gap = blind.checked.mbs_load() - blind.lower_bound().unwrap_or(0);
-    let note = (gap > 0)
-        .then(|| format!("stopped with its placement proven only within {gap} of the blind optimum"));
-    let solution = Solution::routed_optimally(task.instance, blind.checked.solution().placement.clone());
-    Ok(Answer::new(Proposal { note, ..solution.into() }))
+    let gap = blind.checked.cost_ticks() - blind.bound_ticks().unwrap_or(0);
+    let note = (gap > 0).then(|| {
+        let gap = task.instance.in_cost_units(gap);
+        format!("stopped with its placement proven only within {gap} of the blind optimum")
+    });
+    Ok(Answer::new(Proposal { note, ..blind.checked.solution().placement.clone().into() }))
 }

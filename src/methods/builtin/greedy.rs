@@ -1,7 +1,9 @@
 //! The paper's Greedy: each station by itself caches the files most asked for in its range.
+//! In general those are the files on which it would save most, for a unit of size.
 
 use super::Builtin;
 use crate::caching::{Instance, Placement, Reach};
+use crate::methods::Answer;
 
 pub static METHODS: &[Builtin] = &[
     Builtin::new(
@@ -10,7 +12,7 @@ pub static METHODS: &[Builtin] = &[
         |task| task.routed_to_nearest(place(task.instance)),
     ),
     Builtin::new("greedy-flow", "the placement of `greedy`, routed optimally", |task| {
-        task.routed_optimally(place(task.instance))
+        Ok(Answer::new(place(task.instance)))
     }),
 ];
 

@@ -1,5 +1,7 @@
 //! The built-in caching methods. To add one, write a file with a `METHODS` list and name it below.
 
+mod premises;
+
 use super::{Answer, Guarantee, Method, Profile, Task};
 use crate::base::error::Result;
 use crate::caching::{Instance, Placement, Solution};
@@ -23,6 +25,7 @@ builtins! {
     random,
     station_greedy,
     lp_rounding,
+    pipage,
 }
 
 type Step<P> = fn(&Task<'_, P>) -> Result<Answer<P>>;
@@ -80,10 +83,6 @@ impl Method for &'static Builtin {
 }
 
 impl Task<'_> {
-    fn routed_optimally(&self, placement: Placement) -> Result<Answer> {
-        Ok(Answer::new(Solution::routed_optimally(self.instance, placement)))
-    }
-
     fn routed_to_nearest(&self, placement: Placement) -> Result<Answer> {
         Ok(Answer::new(Solution::routed_to_nearest(self.instance, placement)))
     }

@@ -1,4 +1,4 @@
-//! The same most requested files everywhere.
+//! The same files everywhere: those whose requests cost most at the MBS, for a unit of size.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use super::Builtin;
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::caching::{FileId, Placement};
+use crate::caching::{Amount, Density, FileId, Placement};
+use crate::graph::Cost;
 use crate::methods::{Answer, Task};
 
 pub static METHODS: &[Builtin] = &[Builtin::new(
@@ -16,13 +17,15 @@ pub static METHODS: &[Builtin] = &[Builtin::new(
 )];
 
 fn run(task: &Task<'_>) -> Result<Answer> {
-    let (instance, mut asked) = (task.instance, BTreeMap::<FileId, u64>::new());
-    instance.entries().for_each(|(_, file, requests)| *asked.entry(file).or_default() += requests);
-    let mut files: Vec<FileId> = asked.keys().copied().collect();
-    files.sort_by_key(|file| Reverse(asked[file]));
-    limits::SLOTS
-        .check(instance.stations().map(|n| instance.storage(n).min(files.len() as u64)).sum::<u64>())?;
+    let (instance, mut worth) = (task.instance, BTreeMap::<FileId, Cost>::new());
+    for (user, file, steps) in instance.entries() {
+        *worth.entry(file).or_default() += Cost::from(steps) * instance.weight(file) * instance.mbs_cost(user);
+    }
+    let mut files: Vec<FileId> = worth.keys().copied().collect();
+    files.sort_by_cached_key(|&file| Reverse(Density::new(instance, file, worth[&file])));
+    let slots = |station| (instance.room(station) / instance.smallest_size()).min(files.len() as Amount);
+    limits::SLOTS.check(instance.stations().map(slots).sum::<Amount>())?;
     let mut placement = Placement::default();
     instance.stations().for_each(|station| placement.fill(instance, station, files.iter().copied()));
-    task.routed_optimally(placement)
+    Ok(Answer::new(placement))
 }

@@ -17,11 +17,13 @@ const STREAM: u64 = 100;
 fn run(task: &Task<'_>) -> Result<Answer> {
     let (instance, mut random, mut placement) =
         (task.instance, random(task.settings.seed, STREAM), Placement::default());
-    limits::SLOTS.check(instance.stations().map(|station| instance.storage(station)).sum::<u64>())?;
+    // Where sizes differ, any file may be the last that fits.
+    let files = instance.files().len();
+    let draws = |station| if instance.has_equal_sizes() { instance.storage(station) as usize } else { files };
+    limits::SLOTS.check(instance.stations().map(draws).sum::<usize>())?;
     for station in instance.stations() {
-        let drawn =
-            rand::seq::index::sample(&mut random, instance.files().len(), instance.storage(station) as usize);
+        let drawn = rand::seq::index::sample(&mut random, files, draws(station));
         placement.fill(instance, station, drawn.into_iter().map(FileId::new));
     }
-    task.routed_optimally(placement)
+    Ok(Answer::new(placement))
 }

@@ -137,7 +137,7 @@ impl Hunt {
         if settings.is_cancelled() {
             return Ok(());
         }
-        if [model.lower_bound, model.mbs_load] != [enumerate::optimum(instance); 2] {
+        if [model.lower_bound, model.cost] != [enumerate::optimum(instance).map(Into::into); 2] {
             return Err(Error::wrong_answer(settings.solver, "it and enumeration differ on the witness"));
         }
         let agrees = match self.target {

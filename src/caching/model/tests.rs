@@ -1,0 +1,41 @@
+use super::*;
+use crate::base::status::Status;
+use crate::milp::BEYOND_PRECISION;
+use crate::testing::{caching_json, general_instances, least_cost, solvers, wide_instances};
+
+#[test]
+fn each_solver_proves_what_brute_force_finds() {
+    for (instance, settings) in
+        general_instances(300).flat_map(|it| solvers().into_iter().map(move |s| (it.clone(), s)))
+    {
+        let solved = solve(&instance, None, &settings).unwrap();
+        let found = (solved.status(), solved.checked().cost_ticks());
+        assert_eq!(found, (Status::Optimal, least_cost(&instance)), "{} {instance:?}", settings.solver);
+    }
+}
+
+#[test]
+fn with_seventeen_digits_a_bound_still_holds_and_a_gap_is_explained() {
+    for (instance, settings) in wide_instances(200).zip(solvers().iter().cycle()) {
+        let (solved, least) = (solve(&instance, None, settings).unwrap(), least_cost(&instance));
+        let (bound, cost) = (solved.bound_ticks().unwrap(), solved.checked().cost_ticks());
+        assert!(
+            bound <= least && (cost - bound) as f64 <= 1e-5 * instance.cost_without_caches() as f64,
+            "{instance:?}"
+        );
+        assert_eq!(solved.note(), (bound < cost).then_some(BEYOND_PRECISION));
+    }
+}
+
+#[test]
+fn a_cache_that_is_one_byte_short_in_billions_holds_one_file() {
+    let instance = caching_json(
+        r#"{"files": [{"id": "a", "size": 4000000001}, {"id": "b", "size": 6000000000}],
+            "stations": [{"id": "n", "storage": 1e10, "bandwidth": null}],
+            "users": [{"id": "k", "in_range": ["n"], "requests": {"a": 2, "b": 3}}]}"#,
+    );
+    for settings in solvers() {
+        let solved = solve(&instance, None, &settings).unwrap();
+        assert_eq!((solved.status(), solved.checked().cost()), (Status::Optimal, 2.into()));
+    }
+}
