@@ -49,7 +49,9 @@ impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let method = self.externals.one(self.method.as_deref(), "optimal")?;
         let settings = self.running.settings(console, self.time_limit)?.start(method.name());
-        let inputs = Vec::from_iter(self.start.iter().chain([&self.source.instance]).cloned().chain(self.externals.files()));
+        let inputs = Vec::from_iter(
+            self.start.iter().chain([&self.source.instance]).cloned().chain(self.externals.files()),
+        );
         self.printing.destination.check(&inputs)?;
         if self.start.is_some() && !method.profile().takes_a_start {
             return Err(usage(format!("{} cannot start from a solution", method.name())));

@@ -177,7 +177,8 @@ pub fn fixtures() -> Vec<String> {
     let all = files_in(&Path::new(ROOT).join("fixtures"))
         .into_iter()
         .map(|path| path.strip_prefix(ROOT).unwrap().display().to_string());
-    all.filter(|path| path.ends_with(".json") && !path.contains("invalid") && !path.contains("general")).collect()
+    all.filter(|path| path.ends_with(".json") && !path.contains("invalid") && !path.contains("general"))
+        .collect()
 }
 
 #[track_caller]
