@@ -1,0 +1,95 @@
+"""What the parts share: running a process under caps, instances, and Markdown tables."""
+
+import json
+import os
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bench import families
+
+SEEDS = (101, 102, 103)
+MEMORY_CAP = 8 << 30
+CPU_SECONDS_CAP = 900
+#: Public data that is not part of the project.
+DATA = Path(os.environ.get("WORKBENCH_DATA", Path(__file__).parents[3] / "shared" / "data"))
+
+
+@dataclass
+class Run:
+    """One process: its wall time, its peak memory and the JSON that it printed."""
+
+    seconds: float
+    megabytes: float
+    result: dict[str, Any]
+
+    @property
+    def gap(self) -> float:
+        return float(1 - (self.result["lower_bound"] or 0) / (self.result["cost"] or 1))
+
+
+def cap() -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
+    resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS_CAP, CPU_SECONDS_CAP))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n### {title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def target(text: str, met: bool) -> None:
+    print(f"\n{text}: {'met' if met else 'MISSED'}.", flush=True)
+
+
+@dataclass
+class Bench:
+    program: Path
+    folder: Path
+    limit: float
+    families: Sequence[str]
+    seeds: Sequence[int]
+
+    def chosen(self, *families: str) -> list[str]:
+        return [family for family in families if family in self.families]
+
+    def run(self, *arguments: object) -> Run:
+        return self.execute(self.program, *arguments)
+
+    def execute(self, *arguments: object) -> Run:
+        output = self.folder / "output"
+        with output.open("wb") as sink:
+            began = time.perf_counter()
+            command = [*map(str, arguments)]
+            child = subprocess.Popen(command, stdout=sink, stderr=subprocess.PIPE, preexec_fn=cap)
+            errors = child.stderr.read() if child.stderr else b""
+            _, status, usage = os.wait4(child.pid, 0)
+            seconds = time.perf_counter() - began
+        if status:
+            raise SystemExit(f"{command} failed: {errors.decode()}")
+        with output.open() as printed:
+            # Only the head of a solution is read: a child's peak memory starts at this process's.
+            head = printed.read(1 << 20).split(',\n  "cache"')
+        text = head[0] + "}" * (len(head) > 1)
+        return Run(seconds, usage.ru_maxrss / 1024, json.loads(text) if text.startswith("{") else {})
+
+    def instance(self, family: str, seed: int) -> Path:
+        path = self.folder / f"{family}-{seed}.json"
+        if path.exists():
+            return path
+        if family in families.GENERATED:
+            self.run("generate", *families.flags(family), "--seed", seed, "--output", path)
+        else:
+            # In a process of its own, since a child's peak memory starts at this one's.
+            self.execute(sys.executable, "-m", "bench.families", self.program, family, seed, path)
+        return path
