@@ -15,6 +15,11 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| if is_unsafe(c) { c.escape_default().to_string() } else { c.into() }).collect()
 }
 
+/// The same for a text whose line breaks are meant, such as a traceback.
+pub fn printable_lines(text: &str) -> String {
+    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+}
+
 /// A value in quotes, printable and cut to a length that fits a message.
 pub fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {

@@ -104,11 +104,18 @@ pub struct Externals {
     /// Your own method: the command gets the instance as JSON on standard input and prints a solution
     #[arg(long, value_name = "NAME=COMMAND", value_parser = named)]
     external: Vec<(String, String)>,
+    /// Start each --external once, and give it one instance a line; see examples/own_method_running.py
+    #[arg(long, requires = "external")]
+    pub keep_running: bool,
 }
 
 impl Externals {
     pub fn programs(&self) -> impl Iterator<Item = External> {
-        self.external.iter().map(|(name, command)| External::new(name, command))
+        self.external.iter().map(|(name, command)| {
+            let mut program = External::new(name, command);
+            program.keep_running = self.keep_running;
+            program
+        })
     }
 
     /// Every word of the commands, since any may name a script or its data.

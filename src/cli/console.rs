@@ -9,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use workbench::formats::{self, Content};
-use workbench::report::printable;
+use workbench::report::{printable, printable_lines};
 use workbench::{Result, Settings};
 
 use super::{Exit, signals, usage};
@@ -56,9 +56,14 @@ impl Console {
 
     /// A line on standard error.
     pub fn say(&self, line: impl Display) {
+        self.say_lines(printable(&line.to_string()));
+    }
+
+    /// The same for a text whose line breaks are meant, such as a traceback.
+    pub fn say_lines(&self, text: impl Display) {
         self.clear_progress();
         // With standard error closed there is nowhere left to complain.
-        let _ = writeln!(std::io::stderr(), "{}", printable(&line.to_string()));
+        let _ = writeln!(std::io::stderr(), "{}", printable_lines(&text.to_string()));
     }
 
     /// Writes a result to a file, or else to standard output. A closed pipe is no error.

@@ -73,7 +73,7 @@ impl Command {
         let summarise =
             || console.deliver(None, &|out| catch.render(self.format.unwrap_or(Format::Table), out));
         match (path, self.format) {
-            (None, None) if witness.is_some() => deliver_witness().map(|()| console.say(&catch))?,
+            (None, None) if witness.is_some() => deliver_witness().map(|()| console.say_lines(&catch))?,
             (None, Some(Format::Table)) => summarise().and_then(|()| deliver_witness())?,
             (None, _) => summarise()?,
             (Some(_), _) => deliver_witness().and_then(|()| summarise())?,

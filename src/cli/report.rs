@@ -7,7 +7,7 @@ use workbench::study::Results;
 use super::Exit;
 use super::console::Console;
 
-/// Write a study's page, SVG figures, CSV files and LaTeX tables from its stored runs
+/// Write a study's page, PDF and SVG figures, CSV files and LaTeX tables from its stored runs
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  workbench sweep fig8 --seeds 3 --output results && workbench report results"
@@ -16,7 +16,7 @@ pub struct Command {
     /// The --output folder of a sweep
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Add each run's seconds to runs.csv; only they differ between two sweeps of one study
+    /// Add tables and figures of running time; only they differ between two sweeps of one study
     #[arg(long)]
     timings: bool,
 }

@@ -113,7 +113,7 @@ impl Command {
             Err(failure) => {
                 // A method that broke writes nothing, so that an earlier result stays.
                 matches!(failure, Failure::GaveUp(_)).then(print).transpose()?;
-                console.say(format_args!("{}: {failure}", run.method));
+                console.say_lines(format_args!("{}: {failure}", run.method));
                 Ok(failure.into())
             }
         }

@@ -44,6 +44,9 @@ pub struct Command {
     /// Run again what is stored as failed
     #[arg(long)]
     retry_failed: bool,
+    /// Add tables and figures of running time to the report
+    #[arg(long)]
+    timings: bool,
     /// Run only part I of N, counted from 1; the last part to finish writes the report
     #[arg(long, value_name = "I/N", conflicts_with = "slurm")]
     shard: Option<Shard>,
@@ -90,7 +93,7 @@ impl Command {
         console.say(sweep.run(&console.watch(settings))?);
         let results = sweep.results();
         if results.missing == 0 {
-            return report::publish(console, &results, false);
+            return report::publish(console, &results, self.timings);
         }
         let next =
             self.shard.map_or("the same command goes on from here", |_| "the last shard writes the report");
@@ -104,7 +107,27 @@ impl Command {
         (it.methods, it.externals) = (self.methods.clone(), self.externals.programs().collect());
         (it.seeds, it.time_limit, it.solver) = (self.seeds, self.time_limit, self.solver);
         it.externals.iter_mut().for_each(|program| program.folder = Some(here.clone()));
+        it.command = Some(self.as_typed());
         Ok(it)
+    }
+
+    /// The command with the flags that the results depend on.
+    fn as_typed(&self) -> String {
+        let flags = [
+            ("--methods", self.methods.as_ref().map(|names| names.join(","))),
+            ("--seeds", self.seeds.map(|count| count.to_string())),
+            ("--time-limit", self.time_limit.map(|limit| limit.as_secs_f64().to_string())),
+            ("--solver", self.solver.map(|solver| solver.to_string())),
+        ];
+        let externals =
+            self.externals.programs().map(|it| ("--external", Some(format!("{}={}", it.name, it.command))));
+        let given =
+            flags.into_iter().chain(externals).filter_map(|(flag, value)| Some([flag.into(), value?]));
+        let words: Vec<String> =
+            [self.study.display().to_string()].into_iter().chain(given.flatten()).collect();
+        let words =
+            words.iter().map(String::as_str).chain(self.externals.keep_running.then_some("--keep-running"));
+        format!("workbench sweep {} --output DIR", shlex::try_join(words).unwrap_or_default())
     }
 }
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{Block, Forms, Table, or_blank, or_dash, overload, rounded};
 use crate::base::exact::{Decimal, float, show};
 use crate::base::status::{Proof, Status};
-use crate::base::text::{counted, grouped};
+use crate::base::text::{counted, grouped, printable};
 use crate::claims::Claim;
 use crate::compare::{Comparison, FacilityComparison, FacilityModel, Factors, Gap, Remarks};
 use crate::formats::Measures;
@@ -39,7 +39,10 @@ fn factors(factors: Option<&Factors>) -> [String; 2] {
 
 fn remarks<'a>(rows: impl Iterator<Item = (&'a str, &'a Remarks)>) -> impl Iterator<Item = Block> {
     rows.flat_map(|(method, remarks)| {
-        remarks.lines().map(move |line| Block::Line(format!("{method}: {line}")))
+        let error =
+            remarks.error.iter().map(move |error| Block::Listing(format!("{}: {error}", printable(method))));
+        let others = remarks.violations.iter().chain(&remarks.note);
+        error.chain(others.map(move |line| Block::Line(format!("{method}: {line}"))))
     })
 }
 

@@ -2,7 +2,7 @@
 
 use maud::html;
 
-use super::chart::{Chart, Line, Point};
+use super::chart::{Chart, Line, Panel, Point, Style};
 use super::comparison::{claims, objective, overview};
 use super::map::map;
 use super::page::{blocks, page};
@@ -10,7 +10,7 @@ use super::solution::bandwidth_in_requests;
 use super::{Forms, Table};
 use crate::caching::Instance;
 use crate::compare::{Comparison, FacilityComparison};
-use crate::study::sweep::Score;
+use crate::study::sweep::{Score, USE_STEPS};
 
 /// The table of traffic lists no more stations than this.
 const LISTED: usize = 200;
@@ -31,15 +31,12 @@ pub fn comparison_page(instance: &Instance, comparison: &Comparison) -> String {
         .collect();
     let lines = solved.iter().map(|&(method, checked)| {
         let shares = Score::new(instance, checked).use_distribution().into_iter().enumerate();
-        Line {
-            name: method.into(),
-            points: shares
-                .map(|(step, share)| Point { x: step as f64, y: 100.0 * share, bar: None })
-                .collect(),
-            is_reference: false,
-        }
+        let points =
+            shares.map(|(step, share)| Point::at(100.0 * step as f64 / USE_STEPS as f64, 100.0 * share));
+        Line::new(method, Style::of_method(method, solved.iter().map(|it| it.0)), points.collect())
     });
-    let chart = Chart::of_bandwidth_use("Use of bandwidth".into(), lines.collect());
+    let panel = Panel { label: String::new(), lines: lines.collect() };
+    let chart = Chart::of_bandwidth_use("Use of bandwidth", vec![panel]);
     let mut traffic = Table::new(["Station", "Bandwidth"].into_iter().chain(solved.iter().map(|it| it.0)));
     for station in instance.stations().take(LISTED) {
         let counts = solved.iter().map(|it| instance.in_requests(it.1.traffic(station)).to_string());

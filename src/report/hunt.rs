@@ -39,7 +39,7 @@ impl std::fmt::Display for Catch {
 
 impl Forms for Catch {
     fn text(&self) -> Vec<Block> {
-        vec![Block::Line(self.to_string())]
+        vec![Block::Listing(self.to_string())]
     }
 
     /// The ratio is `null` also where it is infinite.

@@ -1,14 +1,14 @@
-//! Stations, their ranges, and users by who serves them, as SVG.
+//! Stations, their ranges, and users by the share of their requests that stations serve, as SVG.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use maud::{Markup, html};
 
-use super::chart::{COLOURS, canvas, shortened};
+use super::drawing::shortened;
 use super::rounded;
 use crate::base::geo::Position;
 use crate::base::ids::Id;
-use crate::caching::{Checked, Instance};
+use crate::caching::{Checked, Instance, UserId};
 
 const SIDE: f64 = 360.0;
 const MARGIN: f64 = 30.0;
@@ -36,6 +36,7 @@ pub fn map(instance: &Instance, checked: &Checked, title: &str) -> Option<Markup
     let users: Vec<_> = instance
         .users()
         .step_by(stride)
+        .filter(|&id| !instance.requests(id).is_empty())
         .filter_map(|id| Some((id, in_metres(instance.user_position(id)?))))
         .collect();
     users.first()?;
@@ -56,56 +57,90 @@ pub fn map(instance: &Instance, checked: &Checked, title: &str) -> Option<Markup
         ]
         .map(|it| rounded(it, 1))
     };
-    let links: BTreeSet<_> = checked
-        .solution()
-        .routing
-        .iter()
-        .filter(|route| route.requests > 0)
-        .map(|route| (route.user, route.station))
-        .collect();
-    let (mut spokes, mut marks) = (String::new(), [const { String::new() }; 3]);
-    for &(user, at) in &users {
-        let (here, servers) =
-            (place(at).join(" "), links.range((user, Id::new(0))..).take_while(|link| link.0 == user));
-        let kind = if servers.clone().next().is_some() {
-            0
-        } else {
-            1 + usize::from(instance.in_range(user).is_empty())
-        };
-        marks[kind] += &format!("M{here}{}", KINDS[kind].1);
-        spokes.extend(
-            servers
-                .filter_map(|link| instance.station(link.1).position)
-                .map(|to| format!("M{here}L{}", place(in_metres(to)).join(" "))),
-        );
+    let mut links = BTreeMap::<_, u64>::new();
+    for route in checked.solution().routing.iter().filter(|route| route.requests > 0) {
+        *links.entry((route.user, route.station)).or_default() += route.requests;
     }
+    let (mut spokes, mut marks) = (String::new(), [const { String::new() }; KINDS.len()]);
+    for &(user, at) in &users {
+        let here = place(at).join(" ");
+        let own = links.range((user, Id::new(0))..).take_while(|(link, _)| link.0 == user);
+        let kind = kind(instance, user, own.clone().map(|link| link.1).sum());
+        marks[kind] += &format!("M{here}{}", KINDS[kind].shape);
+        let servers = own.filter_map(|(link, _)| instance.station(link.1).position);
+        spokes.extend(servers.map(|to| format!("M{here}L{}", place(in_metres(to)).join(" "))));
+    }
+    let to_mbs = 100.0 * checked.mbs_load() as f64 / instance.total_requests().max(1) as f64;
     let bar = libm::exp10(libm::log10(span / 3.0).floor());
     let content = html! {
         @for &(_, at, range) in &stations {
             circle cx=(place(at)[0]) cy=(place(at)[1]) r=(rounded(range * scale, 1)) fill="none" stroke="#bbb" stroke-width="0.7" {}
         }
-        path d=(spokes) stroke=(COLOURS[2]) stroke-width="0.5" opacity="0.6" {}
-        @for (at, ((label, shape, colour), marks)) in KINDS.iter().zip(&marks).enumerate() {
-            @let left = 12 + 118 * at;
-            path.users d=(format!("{marks}M{left} {}{shape}", SIDE + MARGIN + 22.0)) stroke=(colour) stroke-width="0.9" fill=(if at == 0 { colour } else { &"none" }) {}
-            text x=(left + 6) y=(SIDE + MARGIN + 26.0) font-size="11" { (label) }
+        path d=(spokes) stroke="#999" stroke-width="0.4" opacity="0.6" {}
+        text x="10" y=(SIDE + MARGIN + 26.0) { (rounded(to_mbs, 1)) "% of the requests go to the MBS. Of a user's, stations serve:" }
+        @for (at, (kind, marks)) in KINDS.iter().zip(&marks).enumerate() {
+            @let (left, baseline) = (14 + 110 * (at % 3), SIDE + MARGIN + 42.0 + 15.0 * (at / 3) as f64);
+            path.users d=(format!("{marks}M{left} {}{}", baseline - 4.0, kind.shape)) stroke=(kind.colour) stroke-width="0.9" fill=(kind.fill) {}
+            text x=(left + 7) y=(baseline) { (kind.label) }
         }
         @for &(id, at, _) in &stations {
             path.station d=(format!("M{}m0-4l4 7h-8z", place(at).join(" "))) {
-                title { (shortened(&instance.station_name(id), 60)) ": " (checked.traffic(id)) " of " (instance.bandwidth(id)) }
+                title { (shortened(&instance.station_name(id), 60)) " serves " (instance.in_requests(checked.traffic(id))) }
             }
         }
         path d=(format!("M10 {}h{}", SIDE + MARGIN + 2.0, rounded(bar * scale, 1))) stroke="#000" stroke-width="2" {}
-        text x=(rounded(16.0 + bar * scale, 1)) y=(SIDE + MARGIN + 6.0) font-size="11" {
+        text x=(rounded(16.0 + bar * scale, 1)) y=(SIDE + MARGIN + 6.0) {
             (rounded(bar, 1)) " m" @if stride > 1 { "; one user in " (stride) " is drawn" }
         }
     };
-    Some(canvas(SIDE, SIDE + MARGIN + 36.0, title, &content))
+    let height = SIDE + MARGIN + 66.0;
+    Some(html! {
+        svg xmlns="http://www.w3.org/2000/svg" width=(SIDE) height=(height) viewBox={ "0 0 " (SIDE) " " (height) }
+            font-family="sans-serif" font-size="10" role="img" {
+            title { (shortened(title, 200)) }
+            text x=(SIDE / 2.0) y="20" text-anchor="middle" font-size="13" font-weight="bold" { (shortened(title, 45)) }
+            (content)
+        }
+    })
 }
 
-/// The label, the shape and the colour of each kind of user.
-const KINDS: [(&str, &str, &str); 3] = [
-    ("served by a station", "m-1-1h2v2h-2z", COLOURS[2]),
-    ("covered, not served", "m-2-2l4 4m0-4l-4 4", COLOURS[1]),
-    ("out of every range", "m-1 0h2", "#999999"),
+struct Kind {
+    label: &'static str,
+    shape: &'static str,
+    colour: &'static str,
+    fill: &'static str,
+}
+
+const SQUARE: &str = "m-1.5-1.5h3v3h-3z";
+const KINDS: [Kind; 5] = [
+    Kind { label: "all", shape: SQUARE, colour: "#0072b2", fill: "#0072b2" },
+    Kind { label: "half or more", shape: SQUARE, colour: "#56b4e9", fill: "none" },
+    Kind { label: "under half", shape: "m0-2.2l2.2 2.2l-2.2 2.2l-2.2-2.2z", colour: "#e69f00", fill: "none" },
+    Kind { label: "none", shape: "m-2-2l4 4m0-4l-4 4", colour: "#d55e00", fill: "none" },
+    Kind { label: "none, being out of every range", shape: "m-1 0h2", colour: "#999999", fill: "none" },
 ];
+
+/// The place in [`KINDS`] of a user who is served so many requests.
+fn kind(instance: &Instance, user: UserId, served: u64) -> usize {
+    let asked: u64 = instance.requests(user).iter().map(|&(_, count)| count).sum();
+    match served {
+        0 if instance.in_range(user).is_empty() => 4,
+        0 => 3,
+        _ if 2 * served < asked => 2,
+        _ if served < asked => 1,
+        _ => 0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_user_counts_as_served_only_as_far_as_its_requests_are() {
+        let instance = crate::read_instance("fixtures/fig2.json").unwrap();
+        let asks_ten = instance.users().last().unwrap();
+        let labels = [0, 1, 4, 5, 9, 10].map(|served| KINDS[kind(&instance, asks_ten, served)].label);
+        assert_eq!(labels, ["none", "under half", "under half", "half or more", "half or more", "all"]);
+    }
+}

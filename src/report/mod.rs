@@ -4,14 +4,14 @@ mod chart;
 mod comparison;
 mod comparison_page;
 mod dot;
+mod drawing;
 mod hunt;
+mod latex;
 mod map;
 mod page;
 mod render;
 mod solution;
 mod study;
-mod study_figures;
-mod study_tables;
 mod table;
 
 pub use comparison_page::{comparison_page, facility_comparison_page};
@@ -21,7 +21,7 @@ pub use render::{Format, Render};
 pub use study::{Published, publish};
 pub(crate) use table::Table;
 
-pub use crate::base::text::printable;
+pub use crate::base::text::{printable, printable_lines};
 
 /// What a table shows for something undefined or unknown.
 const DASH: &str = "–";

@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::Block;
-use crate::base::text::printable;
+use crate::base::text::{printable, printable_lines};
 
 const STYLE: &str = "
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
@@ -14,6 +14,7 @@ th, td { padding: .2rem .6rem; text-align: left; vertical-align: top; border-bot
 td:not(.prose) { white-space: nowrap; }
 th { border-bottom: 2px solid #333; } .number { text-align: right; white-space: nowrap; }
 .figures { display: flex; flex-wrap: wrap; gap: 1rem; } figure { margin: 0; } svg { max-width: 100%; height: auto; }
+svg[width$=pt] { zoom: 1.5; } .best { font-weight: bold; } code, pre { overflow-wrap: anywhere; white-space: pre-wrap; }
 @media print { figure, table { break-inside: avoid; } }
 ";
 
@@ -40,6 +41,7 @@ pub fn blocks(blocks: &[Block]) -> Markup {
         @for block in blocks {
             @match block {
                 Block::Line(line) => p { (printable(line)) },
+                Block::Listing(text) => pre { (printable_lines(text)) },
                 Block::Table(table) => (table.html()),
             }
         }

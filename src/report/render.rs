@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use indexmap::IndexMap;
 use serde_json::value::RawValue;
 
-use super::{Table, printable};
+use super::{Table, printable, printable_lines};
 use crate::methods::Methods;
 
 /// The form of a result.
@@ -60,6 +60,8 @@ pub trait Forms {
 /// A report is a sequence of these.
 pub enum Block {
     Line(String),
+    /// Lines that keep their breaks and indentation, such as a traceback.
+    Listing(String),
     Table(Table),
 }
 
@@ -68,6 +70,7 @@ fn write_text(out: &mut dyn Write, blocks: &[Block]) -> io::Result<()> {
     for (at, block) in blocks.iter().enumerate() {
         let (text, is_table) = match block {
             Block::Line(line) => (printable(line).into(), false),
+            Block::Listing(text) => (printable_lines(text), false),
             Block::Table(table) => (table.text(), true),
         };
         writeln!(out, "{}{text}", if at > 0 && (is_table || was_table) { "\n" } else { "" })?;

@@ -1,5 +1,6 @@
-//! One table, written for a terminal, a spreadsheet, LaTeX or a page.
+//! One table, written for a terminal, a spreadsheet or a page.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, TableComponent, presets};
@@ -14,13 +15,18 @@ const WIDTH: u16 = 118;
 const PROSE: usize = 32;
 
 pub struct Table {
-    header: Vec<String>,
-    rows: Vec<Vec<String>>,
+    pub(super) header: Vec<String>,
+    pub(super) rows: Vec<Vec<String>>,
+    /// What a page and LaTeX say above it.
+    pub(super) caption: String,
+    /// The row and column of each cell that they set in bold.
+    pub(super) bold: BTreeSet<(usize, usize)>,
 }
 
 impl Table {
     pub fn new<S: ToString>(header: impl IntoIterator<Item = S>) -> Self {
-        Self { header: header.into_iter().map(|name| name.to_string()).collect(), rows: Vec::new() }
+        let header = header.into_iter().map(|name| name.to_string()).collect();
+        Self { header, rows: Vec::new(), caption: String::new(), bold: BTreeSet::new() }
     }
 
     /// One row, with each value beside the name of its column.
@@ -37,6 +43,12 @@ impl Table {
         self.rows.push(cells.take(self.header.len()).collect());
     }
 
+    pub fn add_column(&mut self, name: &str, cells: impl Iterator<Item = String>) {
+        self.header.push(name.into());
+        let cells = cells.chain(std::iter::repeat(String::new()));
+        self.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(printable(&cell).into()));
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
@@ -45,13 +57,17 @@ impl Table {
         for column in (0..self.header.len()).rev() {
             if self.rows.iter().all(|row| row[column].is_empty()) {
                 self.rows.iter_mut().chain([&mut self.header]).for_each(|row| _ = row.remove(column));
+                self.bold = self.bold.iter().map(|&(row, at)| (row, at - usize::from(at > column))).collect();
             }
         }
         self
     }
 
-    fn is_numeric(&self, column: usize) -> bool {
-        let is_figure = |cell: &str| cell.replace(" to ", "").chars().all(|c| !c.is_alphabetic());
+    pub(super) fn is_numeric(&self, column: usize) -> bool {
+        let is_figure = |cell: &str| {
+            let is_filler = |word: &&str| ["to", "of", "failed†"].contains(word);
+            !cell.split(' ').filter(|word| !is_filler(word)).any(|word| word.contains(char::is_alphabetic))
+        };
         self.rows.iter().all(|row| is_figure(&row[column]))
     }
 
@@ -96,44 +112,18 @@ impl Table {
         out.write_all(&writer.into_inner().map_err(csv::IntoInnerError::into_error)?)
     }
 
-    /// A `tabular` that needs no package.
-    pub fn latex(&self) -> String {
-        // The empty group keeps a leading [ or * from joining the \\ before it.
-        let line = |row: &Vec<String>| {
-            format!("{{}}{} \\\\\n", row.iter().map(|cell| latex_text(cell)).collect::<Vec<_>>().join(" & "))
-        };
-        let columns: String =
-            (0..self.header.len()).map(|column| if self.is_numeric(column) { 'r' } else { 'l' }).collect();
-        let body: String = self.rows.iter().map(line).collect();
-        format!(
-            "\\begin{{tabular}}{{{columns}}}\n\\hline\n{}\\hline\n{body}\\hline\n\\end{{tabular}}\n",
-            line(&self.header)
-        )
-    }
-
     pub fn html(&self) -> Markup {
         let numeric: Vec<bool> = (0..self.header.len()).map(|column| self.is_numeric(column)).collect();
         html! {
+            @if !self.caption.is_empty() { p { (printable(&self.caption)) } }
             div.scroll { table {
                 thead { tr { @for (name, &number) in self.header.iter().zip(&numeric) { th.number[number] { (printable(name)) } } } }
-                tbody { @for row in &self.rows { tr { @for (cell, &number) in row.iter().zip(&numeric) { td.number[number].prose[cell.len() > PROSE] { (cell) } } } } }
+                tbody { @for (at, row) in self.rows.iter().enumerate() { tr { @for (column, cell) in row.iter().enumerate() {
+                    td.number[numeric[column]].prose[cell.len() > PROSE].best[self.bold.contains(&(at, column))] { (cell) }
+                } } } }
             } }
         }
     }
-}
-
-fn latex_text(text: &str) -> String {
-    let escaped = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' | '>' | '|' => format!("${c}$"),
-        '±' => "$\\pm$".into(),
-        '–' => "--".into(),
-        _ => c.into(),
-    };
-    printable(text).chars().map(escaped).collect()
 }
 
 #[cfg(test)]
@@ -148,7 +138,7 @@ mod tests {
         let mut csv = Vec::new();
         table.write_csv(&mut csv).unwrap();
         assert!(String::from_utf8(csv).unwrap().contains("\n'=cmd|'x'!A1,-2.5\n"));
-        assert!(table.latex().contains("$<$b$>$\\textbackslash{}input\\{a\\_b\\}"));
+        assert!(table.latex("ids").contains("$<$b$>$\\textbackslash{}input\\{a\\_b\\}"));
         assert!(table.html().0.contains("&lt;b&gt;") && !table.text().contains('\u{1b}'));
     }
 }

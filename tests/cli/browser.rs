@@ -88,7 +88,7 @@ fn pages_draw_their_figures_ask_for_nothing_and_show_ids_as_text() {
     desk.write("bad.html", "<img src='missing.png'><script>console.error(1)</script>");
     assert!(browser.open(&desk, "bad.html").len() >= 2);
     for (page, figures) in
-        [("instance.html", 3), ("out/report.html", 2), ("out/figures/script-alert-1---script.svg", 1)]
+        [("instance.html", 3), ("out/report.html", 3), ("out/figures/script-alert-1---script.svg", 1)]
     {
         assert_eq!(browser.open(&desk, page), [] as [Value; 0]);
         let drawn = "[...document.querySelectorAll('svg')].filter(svg => svg.getBoundingClientRect().height > 200

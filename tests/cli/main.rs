@@ -13,6 +13,7 @@ mod library;
 mod manual;
 mod models;
 mod released;
+mod report;
 mod slurm;
 mod solve;
 mod support;

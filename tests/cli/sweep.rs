@@ -27,13 +27,14 @@ pub fn stored(desk: &Desk, folder: &str) -> usize {
 /// Every file of a folder's report.
 pub fn report(desk: &Desk, folder: &str) -> BTreeMap<String, String> {
     let files = files_in(&desk.path(folder)).into_iter().filter(|path| {
-        path.extension().is_some_and(|it| ["html", "csv", "svg", "tex"].contains(&it.to_str().unwrap()))
+        path.extension()
+            .is_some_and(|it| ["html", "csv", "svg", "pdf", "tex"].contains(&it.to_str().unwrap()))
     });
     let all: BTreeMap<_, _> = files
         .map(|path| {
             (
                 path.strip_prefix(desk.path(folder)).unwrap().display().to_string(),
-                std::fs::read_to_string(path).unwrap(),
+                String::from_utf8_lossy(&std::fs::read(path).unwrap()).into(),
             )
         })
         .collect();
@@ -151,6 +152,17 @@ fn a_bad_study_names_its_line() {
         ("seeds = 1000000", "runs in a study"),
         ("[vary]\nzipf = [1, -1]", "the point -1: the Zipf shape"),
         ("instances = ['none.json']", "none.json"),
+        ("[figure]\ny_range = [5, 1]", "line 1, column 1: `y_range` must be two numbers, the lower first"),
+        ("[figure]\nnames = { gredy = 'G' }", "did you mean \"greedy\"?"),
+        ("[figure]\nxlabel = 'S'", "did you mean \"x_label\"?"),
+        ("[figure]\nwidth = 3.5", "millimetres"),
+        ("[change]\nstorage = 1", "needs `instances`"),
+        (
+            "instances = ['fixtures/fig2.json']\n[vary]\nstorge = [1]",
+            "line 3, column 1: storge: what can change",
+        ),
+        ("instances = ['fixtures/fig2.json']\n[vary]\nrange = [1]", "has a position"),
+        ("[external]\nmine = { comand = 'x' }", "write a command"),
         ("[[experiment]]\nseeds = 2", "belong at the top"),
     ];
     for (study, cause) in studies {

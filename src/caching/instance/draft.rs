@@ -89,6 +89,25 @@ impl Draft {
         })
     }
 
+    /// Starts with the name, files, resources, objective and step of an instance, but no station or user.
+    pub(crate) fn with_files_of(instance: &Instance) -> Result<Self> {
+        let (mut draft, stated) =
+            (Self::with_files(&instance.name, instance.file_names.clone())?, instance.stated());
+        draft.set_objective(instance.objective());
+        draft.set_step(instance.step())?;
+        for resource in instance.resources().skip(1) {
+            draft.add_resource(&instance.resource_name(resource))?;
+        }
+        instance.files().take(1).try_for_each(|first| draft.set_file_size(stated.size(first)))?;
+        for file in instance.files() {
+            draft.weights.set_unless_default(file.index(), stated.weight(file));
+            for resource in instance.resources() {
+                draft.usages[resource].set_unless_default(file.index(), stated.usage(file, resource));
+            }
+        }
+        Ok(draft)
+    }
+
     /// The files, in the order given.
     pub fn files(&self) -> impl ExactSizeIterator<Item = FileId> + Clone + use<> {
         self.instance.files()

@@ -8,36 +8,40 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 use serde::Deserialize;
-use toml::{Spanned, Table, Value};
+use toml::{Spanned, Value};
 
-use super::plan::{Conditions, Experiment, Plan, Plot, Point, Program, Source, VERSION, hash, hash_instance};
+use super::Look;
+use super::plan::{Conditions, Experiment, Plan, Plot, Program, VERSION, hash};
+use super::points::Points;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
 use crate::base::settings::{Solver, check_gap, time_limit};
 use crate::base::text::quoted;
 use crate::formats::json::{FORMAT, check_format, with_near_miss};
-use crate::formats::{Input, excerpt, place, read_instance};
+use crate::formats::{Input, excerpt, place};
 use crate::methods::{External, Methods};
 use crate::reduction::{DEFAULT_C, Mapping, check_c};
-use crate::study::Scenario;
 
 const DEFAULT_METHODS: [&str; 4] = ["optimal", "greedy", "iterative", "facility-1"];
+/// Where nothing is drawn, one seed is the default.
 const DEFAULT_SEEDS: u64 = 10;
 const DEFAULT_SECONDS: f64 = 60.0;
 
-type Keyed<T> = IndexMap<Spanned<String>, T>;
+pub type Keyed<T> = IndexMap<Spanned<String>, T>;
 
 /// The top level, or one `[[experiment]]`, which inherits from the top level.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Section {
+pub struct Section {
     name: Option<Spanned<String>>,
     title: Option<String>,
     plot: Option<Plot>,
     methods: Option<Spanned<Vec<String>>>,
-    scenario: Keyed<Value>,
-    vary: Keyed<Vec<Value>>,
-    instances: Vec<Spanned<String>>,
+    figure: Option<Spanned<Look>>,
+    pub scenario: Keyed<Value>,
+    pub change: Keyed<Value>,
+    pub vary: Keyed<Vec<Value>>,
+    pub instances: Vec<Spanned<String>>,
     // The rest is for the top level alone.
     format: Option<Spanned<u64>>,
     seeds: Option<Spanned<Value>>,
@@ -46,8 +50,24 @@ struct Section {
     c: Option<Spanned<f64>>,
     mapping: Option<Mapping>,
     gap: Option<Spanned<f64>>,
-    external: Keyed<String>,
+    external: Keyed<Entry>,
     experiment: Vec<Spanned<Section>>,
+}
+
+/// One method of `[external]`.
+#[derive(Deserialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "write a command, or { command = \"…\", keep_running = true }"
+)]
+enum Entry {
+    Command(String),
+    Table {
+        command: String,
+        #[serde(default)]
+        keep_running: bool,
+    },
 }
 
 /// What to change in a study, whatever its text says.
@@ -66,6 +86,8 @@ pub struct Overrides {
     pub time_limit: Option<Duration>,
     /// The MILP solver.
     pub solver: Option<Solver>,
+    /// The command or call that runs the study, for the report to state.
+    pub command: Option<String>,
 }
 
 impl Plan {
@@ -82,15 +104,15 @@ impl Plan {
     }
 }
 
-struct Reader<'a> {
+pub struct Reader<'a> {
     text: &'a str,
-    folder: &'a Path,
-    top: &'a Section,
+    pub folder: &'a Path,
+    pub top: &'a Section,
     overrides: &'a Overrides,
 }
 
 impl Reader<'_> {
-    fn at(&self, span: Range<usize>) -> impl Fn(Error) -> Error {
+    pub fn at(&self, span: Range<usize>) -> impl Fn(Error) -> Error {
         move |error| error.at(place(self.text, span.start))
     }
 
@@ -122,27 +144,29 @@ impl Reader<'_> {
             mapping: top.mapping.unwrap_or_default(),
             gap: self.checked(top.gap.as_ref(), |&gap| check_gap(gap))?.unwrap_or(0.0),
         };
-        let written = top.external.iter().map(|(name, command)| External {
-            name: name.get_ref().clone(),
-            command: command.clone(),
-            folder: Some(self.folder.into()),
+        let written = top.external.iter().map(|(name, entry)| {
+            let (Entry::Command(command) | Entry::Table { command, .. }) = entry;
+            let mut external = External::new(name.get_ref(), command);
+            external.folder = Some(self.folder.into());
+            external.keep_running = matches!(entry, Entry::Table { keep_running: true, .. });
+            external
         });
         let externals: Vec<External> = written.chain(overrides.externals.iter().cloned()).collect();
         let (seeds, name) = (self.seeds()?, top.name.as_ref().map_or(stem, |name| name.get_ref()));
         let mut plan = Plan {
             format: FORMAT,
             name: name.into(),
+            command: overrides.command.clone(),
             conditions,
-            seeds,
+            seeds: seeds.clone().unwrap_or(vec![1]),
             programs: externals.iter().map(program).collect(),
             versions: overrides.own.0.iter().map(|it| (it.name().into(), it.profile().version)).collect(),
             own: overrides.own.clone(),
             experiments: Vec::new(),
         };
         let own = plan.own_methods()?;
-        if top.experiment.is_empty() {
-            plan.experiments.push(self.experiment(&Section::default(), name, &own, &plan)?);
-        }
+        let mut is_random =
+            top.experiment.is_empty() && self.experiment(&Section::default(), name, &own, &mut plan)?;
         for (number, section) in (1..).zip(&top.experiment) {
             let it = section.get_ref();
             let name = it.name.as_ref().map_or(format!("experiment-{number}"), |name| name.get_ref().clone());
@@ -166,13 +190,17 @@ impl Reader<'_> {
                     quoted(&name)
                 )));
             }
-            plan.experiments.push(self.experiment(it, &name, &own, &plan)?);
+            is_random |= self.experiment(it, &name, &own, &mut plan)?;
+        }
+        if seeds.is_none() && is_random {
+            limits::RUNS.check(runs_a_seed(&plan) * u128::from(DEFAULT_SEEDS))?;
+            plan.seeds = (1..=DEFAULT_SEEDS).collect();
         }
         Ok(plan)
     }
 
-    /// A count n means 1 to n. Instance files alone get one seed by default.
-    fn seeds(&self) -> Result<Vec<u64>> {
+    /// A count n means 1 to n.
+    fn seeds(&self) -> Result<Option<Vec<u64>>> {
         let up_to = |count: u64| limits::RUNS.check(count).map(|()| (1..=count).collect::<Vec<u64>>());
         let written = self.checked(self.top.seeds.as_ref(), |value| {
             let seeds = value
@@ -184,15 +212,11 @@ impl Reader<'_> {
                 invalid!("`seeds` must be a count above 0, or a list of different whole numbers")
             })
         })?;
-        let default = if self.top.instances.is_empty() { DEFAULT_SEEDS } else { 1 };
-        self.overrides
-            .seeds
-            .map(|count| up_to(count.get()))
-            .or(written.map(Ok))
-            .unwrap_or_else(|| up_to(default))
+        self.overrides.seeds.map(|count| up_to(count.get())).or(written.map(Ok)).transpose()
     }
 
-    fn experiment(&self, section: &Section, name: &str, own: &Methods, plan: &Plan) -> Result<Experiment> {
+    /// Adds an experiment to the plan, and says whether its instances differ from seed to seed.
+    fn experiment(&self, section: &Section, name: &str, own: &Methods, plan: &mut Plan) -> Result<bool> {
         let top = self.top;
         let plot = section.plot.or(top.plot).unwrap_or_default();
         let written = section.methods.as_ref().or(top.methods.as_ref());
@@ -207,112 +231,37 @@ impl Reader<'_> {
         if methods.is_empty() && plot != Plot::RatioBound {
             return Err(invalid!("{} has no methods", quoted(name)));
         }
-        let instances = if section.instances.is_empty() { &top.instances } else { &section.instances };
-        let vary = if section.vary.is_empty() { &top.vary } else { &section.vary };
-        let points = vary
-            .values()
-            .fold(instances.len().max(1) as u128, |count, values| count.saturating_mul(values.len() as u128));
-        let earlier: usize =
-            plan.experiments.iter().map(|it| it.points.len() * it.methods.len().max(1)).sum();
-        limits::RUNS.check(
-            points
-                .saturating_mul(methods.len().max(1) as u128)
-                .saturating_add(earlier as u128)
-                .saturating_mul(plan.seeds.len() as u128),
-        )?;
-        let (parameters, points) = match instances.first() {
-            None => (vary.keys().map(|key| key.get_ref().clone()).collect(), self.grid(section, vary)?),
-            Some(_)
-                if vary.is_empty()
-                    && section.scenario.is_empty()
-                    && plot != Plot::RatioBound
-                    && (top.scenario.is_empty() || !section.instances.is_empty()) =>
-            {
-                (
-                    vec!["instance".into()],
-                    instances.iter().map(|path| self.file(path)).collect::<Result<_>>()?,
-                )
-            }
-            Some(first) => {
-                return Err(self.at(first.span())(invalid!(
-                    "give `instances`, or a `scenario` and what to `vary`, but not both"
-                )));
-            }
-        };
+        let vary = section.vary(top).values().map(|values| values.len() as u128);
+        let count = vary.fold(section.instances(top).len().max(1) as u128, u128::saturating_mul);
+        let runs = count.saturating_mul(methods.len().max(1) as u128).saturating_add(runs_a_seed(plan));
+        limits::RUNS.check(runs.saturating_mul(plan.seeds.len() as u128))?;
+        let Points { parameters, points, is_random } = self.points(section, plot)?;
         let title = section.title.as_deref().or(top.title.as_deref()).unwrap_or(name).into();
-        Ok(Experiment { name: name.into(), title, plot, methods, parameters, points })
+        let look = self.look(section, own)?;
+        plan.experiments.push(Experiment {
+            name: name.into(),
+            title,
+            plot,
+            methods,
+            parameters,
+            points,
+            look,
+        });
+        Ok(is_random)
     }
 
-    fn file(&self, written: &Spanned<String>) -> Result<Point> {
-        let path = self.folder.join(written.get_ref());
-        let hash = hash_instance(&read_instance(&path).map_err(self.at(written.span()))?);
-        Ok(Point { values: vec![written.get_ref().clone()], source: Source::File { path, hash } })
-    }
-
-    /// Every combination of the varied values, with the first parameter changing fastest.
-    fn grid(&self, section: &Section, vary: &Keyed<Vec<Value>>) -> Result<Vec<Point>> {
-        let mut base = Table::new();
-        for (key, value) in self.top.scenario.iter().chain(&section.scenario) {
-            self.set(&mut base, key, value)?;
+    fn look(&self, section: &Section, own: &Methods) -> Result<Look> {
+        let mut look = Look::default();
+        for written in self.top.figure.iter().chain(&section.figure) {
+            look = written.get_ref().clone().or(look);
+            look.check(own).map_err(self.at(written.span()))?;
         }
-        let mut grid = vec![(Vec::new(), base)];
-        for (key, values) in vary {
-            let labels: Vec<String> = values
-                .iter()
-                .map(|value| value.as_str().map_or_else(|| value.to_string(), String::from))
-                .collect();
-            if labels.is_empty() || labels.iter().collect::<HashSet<_>>().len() < labels.len() {
-                return Err(self.at(key.span())(invalid!(
-                    "{} needs a list of different values",
-                    quoted(key.get_ref())
-                )));
-            }
-            let mut wider = Vec::new();
-            for ((value, label), (earlier, table)) in
-                values.iter().zip(&labels).flat_map(|it| grid.iter().map(move |point| (it, point)))
-            {
-                let mut table = table.clone();
-                self.set(&mut table, key, value)?;
-                wider.push(([&earlier[..], std::slice::from_ref(label)].concat(), table));
-            }
-            grid = wider;
-        }
-        if let Some(users) = vary
-            .keys()
-            .find(|key| key.get_ref() == "users")
-            .filter(|_| grid[0].1.contains_key("total_requests"))
-        {
-            return Err(self.at(users.span())(invalid!(
-                "`total_requests` decides the number of users, so `users` cannot vary"
-            )));
-        }
-        let point = |(values, table): (Vec<String>, Table)| {
-            let scenario = scenario(&table)?;
-            scenario.check().map_err(|error| {
-                error.at(if values.is_empty() {
-                    "scenario".into()
-                } else {
-                    format!("the point {}", values.join(", "))
-                })
-            })?;
-            Ok(Point { values, source: Source::Scenario(scenario) })
-        };
-        grid.into_iter().map(point).collect()
-    }
-
-    fn set(&self, table: &mut Table, key: &Spanned<String>, value: &Value) -> Result<()> {
-        // A count may be typed 3.0.
-        let whole = value
-            .as_float()
-            .filter(|it| it.fract() == 0.0 && it.abs() < 1e15)
-            .map(|it| Value::Integer(it as i64));
-        table.insert(key.get_ref().clone(), whole.unwrap_or_else(|| value.clone()));
-        scenario(table).map(drop).map_err(|error| self.at(key.span())(error.at(key.get_ref())))
+        Ok(look)
     }
 }
 
-fn scenario(table: &Table) -> Result<Scenario> {
-    table.clone().try_into().map_err(|error: toml::de::Error| Error::Input(with_near_miss(error.message())))
+fn runs_a_seed(plan: &Plan) -> u128 {
+    plan.experiments.iter().map(|it| (it.points.len() * it.methods.len().max(1)) as u128).sum()
 }
 
 /// Editing a script that the command names makes its stored runs stale. Other files that it names
@@ -321,6 +270,7 @@ fn program(external: &External) -> Program {
     const SCRIPTS: [&str; 10] = ["py", "m", "jl", "r", "sh", "js", "rb", "pl", "lua", "jar"];
     let hash = hash(|out| {
         out.write_all(external.command.as_bytes())?;
+        out.write_all(if external.keep_running { b"\0keep_running" } else { b"" })?;
         for (at, word) in shlex::split(&external.command).unwrap_or_default().iter().enumerate() {
             let path = external.folder.clone().unwrap_or_default().join(word);
             let is_script =

@@ -1,21 +1,29 @@
 //! Studies: a TOML definition becomes a plan, each run of the plan becomes a stored record, and the
 //! records become statistics.
 
+mod changes;
 mod definition;
+mod look;
 pub mod paper;
 mod plan;
+mod points;
 mod record;
 mod results;
 mod runner;
+mod series;
 pub mod slurm;
+mod source;
 mod statistics;
 mod store;
 
 pub use definition::Overrides;
+pub use look::{Look, Scale};
 pub use paper::definition;
-pub use plan::{Experiment, Plan, Plot, Point, Source};
+pub use plan::{Experiment, Plan, Plot, Point};
 pub use record::{Record, Score, USE_STEPS};
-pub use results::{Results, Series};
+pub use results::Results;
 pub use runner::{Shard, Sweep, Tally};
+pub use series::{Observation, Series};
+pub use source::Source;
 pub use statistics::Estimate;
 pub use store::Store;

@@ -6,8 +6,7 @@
 
 use std::path::Path;
 
-use super::results::Observation;
-use super::{Estimate, Experiment, Overrides, Plan, Results, Series, Source};
+use super::{Estimate, Experiment, Observation, Overrides, Plan, Results, Series, Source};
 use crate::base::error::Result;
 use crate::formats::Input;
 use crate::reduction::Mapping;

@@ -1,19 +1,18 @@
 //! A study with nothing left open: every point, method and seed, and the key of each run.
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::base::error::{Result, invalid};
+use super::{Look, Source};
+use crate::base::error::Result;
 use crate::base::settings::Solver;
 use crate::caching::Instance;
-use crate::formats::{caching_json, read_instance};
+use crate::formats::caching_json;
 use crate::methods::{External, Methods, Parameters};
 use crate::reduction::Mapping;
-use crate::study::Scenario;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -22,6 +21,9 @@ pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 pub struct Plan {
     pub(crate) format: u64,
     pub(crate) name: String,
+    /// How the study was started, in the words of the front end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) command: Option<String>,
     pub(crate) conditions: Conditions,
     pub(crate) seeds: Vec<u64>,
     pub(crate) programs: Vec<Program>,
@@ -56,8 +58,18 @@ pub struct Program {
 #[serde(rename_all = "kebab-case")]
 pub enum Plot {
     #[default]
+    Cost,
+    #[serde(alias = "mbs_load")]
     Load,
+    #[serde(rename = "hit_ratio", alias = "hit-ratio")]
+    HitRatio,
+    #[serde(rename = "byte_hit_ratio", alias = "byte-hit-ratio")]
+    ByteHitRatio,
+    #[serde(rename = "mean_cost", alias = "mean-cost")]
+    MeanCost,
+    #[serde(alias = "bandwidth_use")]
     BandwidthUse,
+    #[serde(alias = "ratio_bound")]
     RatioBound,
 }
 
@@ -70,6 +82,8 @@ pub struct Experiment {
     /// What varies. The first is the x axis.
     pub parameters: Vec<String>,
     pub points: Vec<Point>,
+    #[serde(default)]
+    pub look: Look,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -77,13 +91,6 @@ pub struct Point {
     /// One for each parameter.
     pub values: Vec<String>,
     pub source: Source,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Source {
-    Scenario(Scenario),
-    File { path: PathBuf, hash: String },
 }
 
 /// One instance with all the methods that it needs, so that they see the same one.
@@ -108,30 +115,6 @@ pub fn hash_json(value: &impl Serialize) -> String {
 /// The SHA-256 of the instance as `generate` writes it.
 pub fn hash_instance(instance: &Instance) -> String {
     hash(|out| caching_json::write(out, instance))
-}
-
-impl Source {
-    /// The instance and its hash.
-    pub fn load(&self, seed: u64) -> Result<(Instance, String)> {
-        let instance = match self {
-            Self::Scenario(scenario) => scenario.generate(seed)?,
-            Self::File { path, .. } => read_instance(path)?,
-        };
-        match (self, hash_instance(&instance)) {
-            (Self::File { path, hash }, now) if now != *hash => {
-                Err(invalid!("{}: it changed while the study ran; run the sweep again", path.display()))
-            }
-            (_, hash) => Ok((instance, hash)),
-        }
-    }
-
-    /// What decides the instance. Moving a file changes nothing.
-    fn identity(&self) -> String {
-        match self {
-            Self::Scenario(scenario) => hash_json(scenario),
-            Self::File { hash, .. } => hash.clone(),
-        }
-    }
 }
 
 impl Plan {

@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::exact::Decimal;
+use crate::base::ids::IdVec;
 use crate::base::settings::Solver;
 use crate::base::status::Status;
-use crate::caching::{Checked, Instance};
+use crate::caching::{Amount, Checked, Instance, ResourceId, StationId};
 
 /// Use of bandwidth is recorded in steps of 1/20.
 pub const USE_STEPS: u64 = 20;
@@ -18,14 +20,18 @@ pub struct Record {
     pub seed: u64,
     pub method: String,
     pub instance_hash: String,
-    pub requests: u64,
-    pub uncovered_requests: u64,
+    pub requests: Decimal,
+    pub uncovered_requests: Decimal,
+    /// The instance's cost is something else than its MBS load.
+    #[serde(default)]
+    pub has_costs: bool,
     pub status: Status,
     /// `None` where the run failed.
     pub score: Option<Score>,
     /// The same by the paper's Rules 1 to 3, for a `facility-*` method.
     pub literal: Option<Score>,
-    pub lower_bound: Option<u64>,
+    /// On the cost.
+    pub lower_bound: Option<Decimal>,
     pub error: Option<String>,
     /// Such as that a limit cut the method short.
     pub note: Option<String>,
@@ -34,26 +40,56 @@ pub struct Record {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Score {
-    pub mbs_load: u64,
+    pub mbs_load: Decimal,
+    cost: Option<Decimal>,
+    pub hit_ratio: Option<f64>,
+    pub byte_hit_ratio: Option<f64>,
+    pub mean_cost: Option<f64>,
     /// For each step from 0 to 1: the stations that use at most that share of their bandwidth.
     pub stations_by_use: Vec<u64>,
 }
 
+impl Record {
+    /// A score without a cost is of the paper's model, where all measures follow from the load.
+    pub fn completed(mut self) -> Self {
+        let requests = Some(self.requests.to_f64()).filter(|&requests| requests > 0.0);
+        for score in self.score.iter_mut().chain(&mut self.literal).filter(|score| score.cost.is_none()) {
+            let load = score.mbs_load.to_f64();
+            score.mean_cost = requests.map(|requests| load / requests);
+            score.hit_ratio = requests.map(|requests| (requests - load) / requests);
+            score.byte_hit_ratio = score.hit_ratio;
+        }
+        self
+    }
+}
+
 impl Score {
     pub fn new(instance: &Instance, checked: &Checked) -> Self {
-        let within = |step| {
-            instance
-                .stations()
-                .filter(|&n| {
-                    instance.bandwidth(n) > 0
-                        && checked.traffic(n) * USE_STEPS <= step * instance.bandwidth(n)
-                })
-                .count()
-        };
-        Self {
-            mbs_load: checked.mbs_load(),
-            stations_by_use: (0..=USE_STEPS).map(|step| within(step) as u64).collect(),
+        let mut used = IdVec::<StationId, Amount>::filled(instance.stations().len(), 0);
+        for route in &checked.solution().routing {
+            used[route.station] +=
+                instance.usage(route.file, ResourceId::BANDWIDTH) * Amount::from(route.requests);
         }
+        let within = |step: u64| {
+            let is_within = |&(station, &used): &(StationId, &Amount)| {
+                let capacity = instance.capacity(station, ResourceId::BANDWIDTH);
+                capacity > 0 && used * Amount::from(USE_STEPS) <= capacity.saturating_mul(step.into())
+            };
+            used.iter().filter(is_within).count() as u64
+        };
+        let figures = checked.figures();
+        Self {
+            mbs_load: figures.mbs_load,
+            cost: Some(figures.cost),
+            hit_ratio: figures.hit_ratio,
+            byte_hit_ratio: figures.byte_hit_ratio,
+            mean_cost: figures.mean_cost,
+            stations_by_use: (0..=USE_STEPS).map(within).collect(),
+        }
+    }
+
+    pub fn cost(&self) -> Decimal {
+        self.cost.unwrap_or(self.mbs_load)
     }
 
     /// The distribution function of the stations' use of their bandwidth.

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::{Estimate, Experiment, Plan, Point, Record, Score, Store};
+use super::series::keep_common_seeds;
+use super::{Experiment, Observation, Plan, Point, Record, Score, Series, Store};
 use crate::base::error::Result;
 
 /// The runs that a study's folder holds.
@@ -13,57 +14,6 @@ pub struct Results {
     records: HashMap<String, Record>,
     /// The runs that are still to do.
     pub missing: usize,
-}
-
-/// One method at one point.
-pub struct Series<'a> {
-    pub name: String,
-    /// For each seed.
-    pub observations: Vec<Option<Observation<'a>>>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Observation<'a> {
-    pub score: &'a Score,
-    /// The best bound, if any, and the best load that the methods have on this instance.
-    pub optimum: (Option<u64>, u64),
-}
-
-impl Observation<'_> {
-    pub fn load(&self) -> f64 {
-        self.score.mbs_load as f64
-    }
-
-    pub fn is_optimum_proven(&self) -> bool {
-        self.optimum.0 == Some(self.optimum.1)
-    }
-
-    /// The least and the most that the load difference (26) can be, in per cent.
-    pub fn gap(&self) -> Option<[f64; 2]> {
-        let lower = self.optimum.0.filter(|&lower| lower > 0)?;
-        Some([self.optimum.1, lower].map(|optimum| 100.0 * (self.load() - optimum as f64) / optimum as f64))
-    }
-}
-
-impl Series<'_> {
-    pub fn estimate(&self, measure: impl Fn(&Observation<'_>) -> Option<f64>) -> Option<Estimate> {
-        Estimate::of(self.observations.iter().flatten().filter_map(measure))
-    }
-
-    pub fn load(&self) -> Option<Estimate> {
-        self.estimate(|it| Some(it.load()))
-    }
-
-    /// The two ends of the gap, which are equal where every optimum is proven. It is undefined if it is so for any seed.
-    pub fn gap(&self) -> Option<[Estimate; 2]> {
-        let gaps: Vec<[f64; 2]> =
-            self.observations.iter().flatten().map(Observation::gap).collect::<Option<_>>()?;
-        Some([Estimate::of(gaps.iter().map(|gap| gap[0]))?, Estimate::of(gaps.iter().map(|gap| gap[1]))?])
-    }
-
-    pub fn proven(&self) -> usize {
-        self.observations.iter().flatten().filter(|it| it.is_optimum_proven()).count()
-    }
 }
 
 impl Results {
@@ -83,9 +33,9 @@ impl Results {
         self.records.len()
     }
 
-    /// The method and the cause of each failed run, in no order.
-    pub(crate) fn failures(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.records.values().filter_map(|record| Some((&*record.method, record.error.as_deref()?)))
+    /// In no order.
+    pub(crate) fn all_records(&self) -> impl Iterator<Item = &Record> {
+        self.records.values()
     }
 
     /// For each seed.
@@ -97,47 +47,34 @@ impl Results {
             .collect()
     }
 
-    /// One series for each method, and a second for the literal mapping of each `facility-*` method.
+    /// The series of a point on the seeds that they have in common.
     pub(crate) fn series(&self, experiment: &Experiment, point: &Point) -> Vec<Series<'_>> {
-        let records: Vec<_> = experiment.methods.iter().map(|method| self.records(point, method)).collect();
-        let optimum = |seed: usize| {
-            let all = || records.iter().filter_map(|records| records[seed]);
-            let loads = all().flat_map(|it| it.score.iter().chain(&it.literal)).map(|score| score.mbs_load);
-            (all().filter_map(|it| it.lower_bound).max(), loads.min().unwrap_or(0))
-        };
-        let mut series = Vec::new();
-        for (method, own) in experiment.methods.iter().zip(&records) {
-            let observe = |score: fn(&Record) -> Option<&Score>| {
-                own.iter()
-                    .enumerate()
-                    .map(|(seed, &record)| {
-                        Some(Observation { score: score(record?)?, optimum: optimum(seed) })
-                    })
-                    .collect()
-            };
-            series.push(Series { name: method.clone(), observations: observe(|it| it.score.as_ref()) });
-            if own.iter().flatten().any(|record| record.literal.is_some()) {
-                series.push(Series {
-                    name: format!("{method} literal"),
-                    observations: observe(|it| it.literal.as_ref()),
-                });
-            }
-        }
+        let mut series = self.whole_series(experiment, point);
+        keep_common_seeds(&mut series);
         series
     }
 
-    /// A mean over the seeds of something that is the same for every method.
-    pub(crate) fn of_instances(
-        &self,
-        experiment: &Experiment,
-        point: &Point,
-        measure: impl Fn(&Record) -> f64,
-    ) -> Option<Estimate> {
+    /// One series for each method, and a second for the literal mapping of each `facility-*` method.
+    pub(crate) fn whole_series(&self, experiment: &Experiment, point: &Point) -> Vec<Series<'_>> {
         let records: Vec<_> = experiment.methods.iter().map(|method| self.records(point, method)).collect();
-        Estimate::of(
-            (0..self.plan.seeds.len())
-                .filter_map(|seed| records.iter().find_map(|records| records[seed]))
-                .map(measure),
-        )
+        let mut series = Vec::new();
+        for (method, own) in experiment.methods.iter().zip(&records) {
+            let failed = own.iter().flatten().filter(|record| record.score.is_none()).count();
+            let mut add = |name: String, score: fn(&Record) -> Option<&Score>| {
+                let observe = |seed: usize| {
+                    let (record, all) = (own[seed]?, records.iter().filter_map(|records| records[seed]));
+                    let bound = all.clone().filter_map(|it| it.lower_bound).max();
+                    let best =
+                        all.flat_map(|it| it.score.iter().chain(&it.literal)).map(Score::cost).min()?;
+                    Some(Observation { record, score: score(record)?, bound, best })
+                };
+                series.push(Series { name, observations: (0..own.len()).map(observe).collect(), failed });
+            };
+            add(method.clone(), |it| it.score.as_ref());
+            if own.iter().flatten().any(|record| record.literal.is_some()) {
+                add(format!("{method} literal"), |it| it.literal.as_ref());
+            }
+        }
+        series
     }
 }

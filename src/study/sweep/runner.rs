@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Instant;
 
 use super::plan::{Unit, VERSION};
-use super::{Overrides, Plan, Record, Results, Score, Source, Store, definition};
+use super::{Overrides, Plan, Record, Results, Score, Store, definition};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::settings::{Settings, time_limit};
 use crate::base::status::Status;
@@ -60,10 +60,8 @@ impl Sweep {
     /// Makes the folder, and stores the plan there as its latest.
     pub fn new(plan: Plan, folder: &Path) -> Result<Self> {
         let sweep = Self::join(plan, folder)?;
-        let files =
-            sweep.plan.experiments.iter().flat_map(|it| &it.points).filter_map(|it| {
-                if let Source::File { path, .. } = &it.source { Some(&**path) } else { None }
-            });
+        let points = sweep.plan.experiments.iter().flat_map(|it| &it.points);
+        let files = points.flat_map(|point| point.source.files());
         output::check_writable(&sweep.store.plan_path(), files)?;
         sweep.store.put_plan(&sweep.plan).map(|()| sweep)
     }
@@ -168,12 +166,13 @@ fn run_unit(
             seed: unit.seed,
             method: method.into(),
             instance_hash: instance_hash.clone(),
-            requests: instance.total_requests(),
-            uncovered_requests: instance.uncovered_requests(),
+            requests: instance.in_requests(instance.total_requests()),
+            uncovered_requests: instance.in_requests(instance.uncovered_requests()),
+            has_costs: !instance.cost_is_load(),
             status: solved.map_or(Status::Unknown, |it| it.status()),
             score: solved.map(|it| Score::new(&instance, it.checked())),
             literal: stage_two.map(|it| Score::new(&instance, &it.literal)),
-            lower_bound: solved.and_then(|it| it.lower_bound()),
+            lower_bound: solved.and_then(|it| it.cost_bound()),
             error: result.as_ref().err().cloned(),
             note: solved.and_then(|it| it.note.clone()),
             seconds: run.map_or(0.0, |it| it.seconds),

@@ -14,7 +14,9 @@ impl Estimate {
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let values: Vec<f64> = values.into_iter().collect();
         let n = values.len() as f64;
-        let mean = values.iter().sum::<f64>() / n;
+        // Equal values must have no variance, which a rounded mean would give them.
+        let common = values.first().filter(|first| values.iter().all(|value| value == *first));
+        let mean = common.copied().unwrap_or(values.iter().sum::<f64>() / n);
         let variance = values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>() / (n - 1.0);
         let margin =
             StudentsT::new(0.0, 1.0, n - 1.0).ok().map(|t| t.inverse_cdf(0.975) * (variance / n).sqrt());
@@ -34,10 +36,15 @@ impl Estimate {
         self.margin.map(|margin| (self.mean - margin, self.mean + margin))
     }
 
-    /// "12.3 ± 0.4".
+    /// "12.3 ± 0.4". It never shows a margin as 0: that would pass for certainty.
     pub fn show(&self, decimals: usize) -> String {
-        let margin = self.margin.map(|margin| format!(" ± {margin:.decimals$}")).unwrap_or_default();
-        format!("{:.decimals$}{margin}", self.mean)
+        let unit = libm::exp10(-(decimals as f64));
+        let mean = if self.mean.abs() < unit / 2.0 { 0.0 } else { self.mean };
+        match self.margin {
+            Some(margin) if margin > unit / 2.0 => format!("{mean:.decimals$} ± {margin:.decimals$}"),
+            Some(margin) if margin > 0.0 => format!("{mean:.decimals$} ± <{unit:.decimals$}"),
+            _ => format!("{mean:.decimals$}"),
+        }
     }
 }
 
@@ -53,6 +60,15 @@ mod tests {
         let estimate = Estimate::of([1.0, 2.0, 3.0, 4.0, 5.0]).unwrap();
         assert_abs_diff_eq!(estimate.margin.unwrap(), 2.776 * 0.5_f64.sqrt(), epsilon = 1e-3);
         assert_eq!((Estimate::of([7.0]).unwrap().margin, Estimate::of([])), (None, None));
+    }
+
+    #[test]
+    fn no_margin_shows_as_zero() {
+        let shown = |values: &[f64]| Estimate::of(values.iter().copied()).unwrap().show(1);
+        assert_eq!(
+            [shown(&[0.1; 3]), shown(&[-0.001, 0.0]), shown(&[1.0, 2.0])],
+            ["0.1", "0.0 ± <0.1", "1.5 ± 6.4"]
+        );
     }
 
     #[test]

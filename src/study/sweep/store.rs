@@ -58,6 +58,15 @@ impl Store {
         output::write(&path, content).map(|()| path)
     }
 
+    /// Removes a file of the folder, if it is there.
+    pub fn remove(&self, path: &Path) -> Result<()> {
+        let path = self.folder.join(path);
+        match std::fs::remove_file(&path) {
+            Err(error) if error.kind() != std::io::ErrorKind::NotFound => Err(output::failure(&path, error)),
+            _ => Ok(()),
+        }
+    }
+
     /// The full path, with its folder made.
     fn make_room(&self, path: &Path) -> Result<PathBuf> {
         let path = self.folder.join(path);
@@ -75,7 +84,7 @@ impl Store {
     pub fn get(&self, key: &str) -> Option<Record> {
         let record: Record =
             serde_json::from_slice(&std::fs::read(self.folder.join(Self::run_path(key))).ok()?).ok()?;
-        (record.format == FORMAT && record.key == key).then_some(record)
+        (record.format == FORMAT && record.key == key).then(|| record.completed())
     }
 
     pub fn put(&self, record: &Record) -> Result<()> {
