@@ -49,6 +49,7 @@ limits! {
     COVERAGE = 200_000_000, "pairs of a user and a station in range";
     LINKS = 200_000_000, "links from a user's requested file to a station in range";
     DRAWS = 100_000_000, "requests to draw";
+    RATES = 20_000_000, "expected rates to generate";
     ZIPF_FILES = 10_000_000, "files in a Zipf law";
     SLOTS = 50_000_000, "cache slots to fill";
     FACILITIES = 2_500_000, "facilities";

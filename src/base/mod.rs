@@ -10,6 +10,7 @@ pub mod ids;
 pub mod limits;
 pub mod names;
 pub mod settings;
+pub mod span;
 pub mod status;
 pub mod text;
 pub mod zipf;

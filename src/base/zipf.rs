@@ -32,6 +32,13 @@ impl Zipf {
         Ok(Self { cumulative: sums.collect() })
     }
 
+    /// The probability of each rank.
+    pub fn shares(&self) -> impl Iterator<Item = f64> {
+        let (total, before) =
+            (self.cumulative[self.cumulative.len() - 1], [0.0].iter().chain(&self.cumulative));
+        self.cumulative.iter().zip(before).map(move |(sum, before)| (sum - before) / total)
+    }
+
     /// A rank, from 0.
     pub fn draw(&self, random: &mut Random) -> usize {
         let last = self.cumulative.len() - 1;

@@ -6,7 +6,8 @@ use workbench::facility::Form;
 use workbench::formats::{Kind, Layout, Syntax};
 use workbench::import::Mark;
 use workbench::report::Format;
-use workbench::{Mapping, Measure, Solver, Statement, Uhcmfl};
+use workbench::study::Extension;
+use workbench::{Mapping, Measure, Objective, Solver, Statement, Uhcmfl};
 
 macro_rules! choices {
     ($($choice:ty),* $(,)?) => {$(
@@ -23,4 +24,7 @@ macro_rules! choices {
     )*};
 }
 
-choices![Solver, Mapping, Measure, Statement, Uhcmfl, Form, Layout, Kind, Syntax, Format, Mark];
+choices![
+    Objective, Extension, Solver, Mapping, Measure, Statement, Uhcmfl, Form, Layout, Kind, Syntax, Format,
+    Mark
+];

@@ -1,14 +1,18 @@
 use workbench::study::{Scenario, Span};
-use workbench::{Problem, Result};
+use workbench::{Objective, Problem, Result};
 
 use super::Exit;
 use super::arguments::Destination;
 use super::console::Console;
 
-/// Draw an instance of the paper's scenario; a seed gives the same file on every platform
+/// Under a name of its own, so that clap does not take it for a flag that may be missing.
+type Bandwidth = Option<u64>;
+
+/// Draw an instance of the paper's scenario, or of a later paper's; a seed gives the same file on every platform
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
+    group(clap::ArgGroup::new("resources").multiple(true)),
     after_help = "Example:\n  workbench generate --storage 10 --zipf 1.2 --seed 7 --output cell.json"
 )]
 pub struct Command {
@@ -18,15 +22,15 @@ pub struct Command {
     /// Users
     #[arg(long, default_value_t = Scenario::default().users)]
     users: u64,
-    /// Files, all of size 1
+    /// Files, of size 1 on average
     #[arg(long, default_value_t = Scenario::default().files)]
     files: u64,
     /// The files that a station holds
     #[arg(long, default_value_t = Scenario::default().storage)]
     storage: u64,
-    /// The requests that a station serves
-    #[arg(long, default_value_t = Scenario::default().bandwidth)]
-    bandwidth: u64,
+    /// The requests that a station serves, or `unlimited`
+    #[arg(long, default_value = "50", value_parser = Scenario::parse_bandwidth)]
+    bandwidth: Bandwidth,
     /// The shape of the files' popularity; 0 is uniform
     #[arg(long, default_value_t = Scenario::default().zipf)]
     zipf: f64,
@@ -42,6 +46,36 @@ pub struct Command {
     /// Add users until there are this many requests
     #[arg(long, conflicts_with = "users")]
     total_requests: Option<u64>,
+    /// Let every user ask for every file at its expected rate, and draw no requests
+    #[arg(long)]
+    rates: bool,
+    /// Draw log-normal sizes with this standard deviation of their logarithm; 0.8 is usual
+    #[arg(long, value_name = "SIGMA", default_value_t = 0.0)]
+    size_spread: f64,
+    /// What the cost counts
+    #[arg(long, value_enum, default_value_t)]
+    objective: Objective,
+    /// Turn costs on: the delay at a station, from its foot to the edge of its range [with costs: 10..50]
+    #[arg(long, value_name = "SPAN")]
+    delay: Option<Span>,
+    /// Turn costs on: the delay at the MBS, from the centre of the cell to its rim [with costs: 100..200]
+    #[arg(long, value_name = "SPAN")]
+    mbs_delay: Option<Span>,
+    /// Turn costs on, and let a station fetch from the cache of another within this distance
+    #[arg(long, value_name = "METRES")]
+    cooperation: Option<f64>,
+    /// What such a fetch adds to the delay [default: 20]
+    #[arg(long, value_name = "N", requires = "cooperation")]
+    hop_delay: Option<u64>,
+    /// Give each station so much of a resource `compute`
+    #[arg(long, value_name = "N", group = "resources")]
+    compute: Option<u64>,
+    /// Give each station so much of a resource `uplink`
+    #[arg(long, value_name = "N", group = "resources")]
+    uplink: Option<u64>,
+    /// What a request takes of each of the two, drawn for each file [default: 1..5]
+    #[arg(long, value_name = "SPAN", requires = "resources")]
+    uses: Option<Span>,
     /// The seed
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -57,6 +91,10 @@ impl Command {
         (it.storage, it.bandwidth, it.radius, it.range) =
             (self.storage, self.bandwidth, self.radius, self.range);
         (it.requests, it.total_requests) = (self.requests, self.total_requests);
+        (it.rates, it.size_spread, it.objective) = (self.rates, self.size_spread, self.objective);
+        (it.delay, it.mbs_delay) = (self.delay, self.mbs_delay);
+        (it.cooperation, it.hop_delay) = (self.cooperation, self.hop_delay);
+        (it.compute, it.uplink, it.uses) = (self.compute, self.uplink, self.uses);
         let instance = it.generate(self.seed)?;
         console.deliver(self.destination.path(), &|out| instance.write_json(out)).map(|()| Exit::Done)
     }

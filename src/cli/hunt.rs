@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use workbench::report::{Format, Render};
-use workbench::study::{Hunt, Sizes, Target};
+use workbench::study::{Extension, Hunt, Sizes, Target};
 use workbench::{Problem, Result, Statement};
 
 use super::arguments::{Conjecture, Destination, Externals, Pipeline, Running, seconds};
@@ -52,6 +52,9 @@ pub struct Command {
     /// The most requests of one user for one file
     #[arg(long, default_value_t = 9)]
     requests: u64,
+    /// What the instances may have beyond the paper's model
+    #[arg(long, value_enum, value_name = "A,B", value_delimiter = ',')]
+    with: Vec<Extension>,
 }
 
 impl Command {
@@ -65,6 +68,7 @@ impl Command {
         let method = self.externals.one(self.method.as_deref(), "facility-1")?;
         let mut hunt = Hunt::new(method, target.unwrap_or(Target::Worst(self.conjecture.measure)));
         (hunt.parameters, hunt.tries) = (self.pipeline.parameters(), self.tries);
+        hunt.with = self.with;
         hunt.sizes = Sizes::new(self.stations, self.files, self.users, self.requests)?;
         let catch = hunt.run(&console.watch(settings))?;
         let (witness, path) = (catch.witness.as_ref(), self.destination.path());

@@ -39,13 +39,15 @@ pub type Amount = u128;
     serde::Deserialize,
     schemars::JsonSchema
 )]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Objective {
-    /// Each request, by its file's weight.
+    /// Each request, by its file's weight
     #[default]
     Requests,
-    /// Each request, by its file's weight times its size.
+    /// Each request, by its file's weight times its size
     Bytes,
 }
 

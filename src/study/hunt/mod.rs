@@ -1,8 +1,10 @@
 //! A search of tiny instances for a counterexample or a worst case.
 //!
 //! Each round draws instances at random, then climbs by mutation from the one that strains the
-//! target most. Optima come from enumeration; a solver confirms the witness once it is shrunk.
+//! target most. Optima come from enumeration, or beyond the paper's model from the exact search;
+//! a solver confirms the witness once it is shrunk.
 
+mod extras;
 mod score;
 mod sketch;
 
@@ -11,11 +13,12 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use extras::Extension;
 use score::Score;
 pub use sketch::Sizes;
 use sketch::Sketch;
 
-use crate::base::error::Result;
+use crate::base::error::{Result, advise};
 use crate::base::settings::{Settings, random};
 use crate::caching::Instance;
 use crate::claims::{Statement, Verdict};
@@ -52,6 +55,8 @@ pub struct Hunt {
     pub parameters: Parameters,
     /// How large the instances may be.
     pub sizes: Sizes,
+    /// What they may have beyond the paper's model.
+    pub with: Vec<Extension>,
     /// The most instances to try; a hunt that this ends is repeatable.
     pub tries: Option<u64>,
 }
@@ -86,11 +91,27 @@ pub struct Catch {
 impl Hunt {
     /// A hunt with the default parameters and sizes, which only the time limit ends.
     pub fn new(method: Arc<dyn Method>, target: Target) -> Self {
-        Self { target, method, parameters: Parameters::default(), sizes: Sizes::default(), tries: None }
+        Self {
+            target,
+            method,
+            parameters: Parameters::default(),
+            sizes: Sizes::default(),
+            with: Vec::new(),
+            tries: None,
+        }
     }
 
     /// The time limit ends the search; shrinking goes on to its end unless it is cancelled.
     pub fn run(&self, settings: &Settings) -> Result<Catch> {
+        if let Target::Claim(statement) = self.target
+            && statement != Statement::Guarantee
+            && self.with.iter().any(|&extension| extension != Extension::UnlimitedBandwidth)
+        {
+            return Err(advise!(
+                ["with"],
+                "{statement} is about the paper's model alone, so it cannot be hunted `with` more"
+            ));
+        }
         let (catch, seconds) = timed(|| self.search(settings));
         Ok(Catch { seconds, ..catch? })
     }
@@ -114,7 +135,11 @@ impl Hunt {
             }
             let sketch = match climber.as_ref().filter(|_| drawn >= DRAWS_A_ROUND) {
                 Some((parent, _)) => parent.mutated(self.sizes, &mut random),
-                None => Sketch::random(self.sizes.at_most(2 + catch.tried / DRAWS_A_SIZE), &mut random),
+                None => Sketch::random(
+                    self.sizes.at_most(2 + catch.tried / DRAWS_A_SIZE),
+                    &self.with,
+                    &mut random,
+                ),
             };
             let (instance, call) = (sketch.instance()?, each.within(clock.time_left()));
             let (score, seconds) = timed(|| self.score(&instance, &call));

@@ -9,8 +9,10 @@ use crate::caching::{Instance, enumerate};
 use crate::claims::{Evidence, Statement, Verdict};
 use crate::compare::{self, CompareOptions, Uhcmfl};
 use crate::facility::exact::{self, Form};
+use crate::graph::Cost;
 use crate::methods::{Failure, Guarantee, Measure, Methods, Task, run_for_claims};
 use crate::reduction::{Reduction, Variant};
+use crate::search;
 
 #[derive(Clone, Default)]
 pub struct Score {
@@ -37,6 +39,17 @@ impl Score {
     }
 }
 
+/// The least cost in ticks, unless a limit stopped the proof.
+fn optimum(instance: &Instance, settings: &Settings) -> Result<Option<Cost>> {
+    if instance.paper().is_some() {
+        let load = enumerate::optimum(instance)
+            .ok_or_else(|| invalid!("the instances are too large to enumerate"))?;
+        return Ok(Some(load.into()));
+    }
+    let solved = search::solve(instance, None, 0.0, &settings.start("optimal"))?;
+    Ok(solved.bound_ticks().filter(|&bound| bound == solved.checked().cost_ticks()))
+}
+
 impl Hunt {
     fn conjecture(&self) -> Option<&Guarantee> {
         if let Target::Conjecture(guarantee) = &self.target { Some(guarantee) } else { None }
@@ -47,8 +60,7 @@ impl Hunt {
     }
 
     pub(super) fn score(&self, instance: &Instance, settings: &Settings) -> Result<Score> {
-        let optimum = enumerate::optimum(instance)
-            .ok_or_else(|| invalid!("the instances are too large to enumerate"))?;
+        let Some(optimum) = optimum(instance, settings)? else { return Ok(Score::default()) };
         let measure = if let Target::Worst(measure) = self.target {
             Some(measure)
         } else {
@@ -58,15 +70,16 @@ impl Hunt {
         let is_undefined = measure == Some(Measure::Load) && optimum == 0;
         // Where even caching nothing keeps the conjecture, the method need not be called.
         let is_safe = |it: &Guarantee| {
-            it.measure == Measure::Load && whole(instance.total_requests()) <= &it.ratio * whole(optimum)
+            it.measure == Measure::Load && whole(instance.cost_without_caches()) <= &it.ratio * whole(optimum)
         };
         if is_undefined || self.conjecture().is_some_and(is_safe) {
             return Ok(Score::default());
         }
         let repeats = measure.is_none() && self.statement() != Statement::RulesFeasible;
         let run = run_for_claims(&*self.method, &Task::new(instance, self.parameters, settings), repeats)?;
-        let load = match &run.result {
-            Ok(solved) => solved.checked().mbs_load(),
+        let cost = match &run.result {
+            Ok(solved) => solved.checked().cost_ticks(),
+            Err(Failure::NotApplicable(reason)) => return Err(invalid!("{}: {reason}", run.method)),
             Err(Failure::GaveUp(_) | Failure::TooLarge(_)) => return Ok(Score::default()),
             Err(failure) => {
                 return Ok(Score {
@@ -77,15 +90,21 @@ impl Hunt {
             }
         };
         if let Target::Worst(measure) = self.target {
-            let total = instance.total_requests();
+            let (total, shown) = (instance.cost_without_caches(), |ticks| instance.in_cost_units(ticks));
+            let (noun, verb) = if instance.cost_is_load() { ("load", "serves") } else { ("cost", "saves") };
             let (strain, detail) = match measure {
-                Measure::Load => {
-                    (load as f64 / optimum as f64, format!("has load {load}, and the optimum is {optimum}"))
-                }
-                Measure::Served if load == optimum => (1.0, String::new()),
+                Measure::Load => (
+                    cost as f64 / optimum as f64,
+                    format!("has {noun} {}, and the optimum is {}", shown(cost), shown(optimum)),
+                ),
+                Measure::Served if cost == optimum => (1.0, String::new()),
                 Measure::Served => (
-                    (total - optimum) as f64 / (total - load) as f64,
-                    format!("serves {}, and the optimum serves {}", total - load, total - optimum),
+                    (total - optimum) as f64 / (total - cost).max(0) as f64,
+                    format!(
+                        "{verb} {}, and the optimum {verb} {}",
+                        shown(total - cost),
+                        shown(total - optimum)
+                    ),
                 ),
             };
             return Ok(Score { strain, detail: format!("{} {detail}", run.method), ..Score::default() });
@@ -137,8 +156,10 @@ impl Hunt {
         if settings.is_cancelled() {
             return Ok(());
         }
-        if [model.lower_bound, model.cost] != [enumerate::optimum(instance).map(Into::into); 2] {
-            return Err(Error::wrong_answer(settings.solver, "it and enumeration differ on the witness"));
+        if [model.lower_bound, model.cost]
+            != [optimum(instance, settings)?.map(|it| instance.in_cost_units(it)); 2]
+        {
+            return Err(Error::wrong_answer(settings.solver, "it and the hunt differ on the witness"));
         }
         let agrees = match self.target {
             Target::Worst(_) => self.score(instance, settings)?.detail == score.detail,

@@ -2,10 +2,11 @@
 
 use rand::Rng;
 
+use super::extras::{Extension, Extras, at};
 use crate::base::error::{Result, advise};
 use crate::base::ids::Id;
 use crate::base::settings::Random;
-use crate::caching::{FileId, Instance, StationId};
+use crate::caching::{Draft, FileId, Instance, StationId};
 
 /// The most of each thing in a hunt's instances.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +60,7 @@ pub struct Sketch {
     /// Storage and bandwidth.
     stations: Vec<[u64; 2]>,
     users: Vec<User>,
+    extras: Extras,
 }
 
 fn below(count: usize, random: &mut Random) -> usize {
@@ -67,7 +69,7 @@ fn below(count: usize, random: &mut Random) -> usize {
 
 impl Sketch {
     /// Half of all sketches have equal bandwidths, which most of Table II needs.
-    pub fn random(sizes: Sizes, random: &mut Random) -> Self {
+    pub fn random(sizes: Sizes, with: &[Extension], random: &mut Random) -> Self {
         let [files, stations, users, top] = [sizes.files, sizes.stations, sizes.users, sizes.requests]
             .map(|most| random.random_range(1..=most));
         let common = random.random::<bool>().then(|| random.random_range(1..=2 * top));
@@ -77,10 +79,21 @@ impl Sketch {
                 common.unwrap_or_else(|| random.random_range(1..=2 * top)),
             ]
         };
-        let mut sketch =
-            Self { files: files as usize, stations: (0..stations).map(station).collect(), users: Vec::new() };
+        let mut sketch = Self {
+            files: files as usize,
+            stations: (0..stations).map(station).collect(),
+            users: Vec::new(),
+            extras: Extras::default(),
+        };
         sketch.users = (0..users).map(|_| sketch.random_user(top, random)).collect();
+        sketch.extras = Extras::random(with, [files, stations, users].map(|count| count as usize), random);
+        let mean_size = sketch.total_size().div_ceil(files);
+        sketch.stations.iter_mut().flatten().for_each(|capacity| *capacity *= mean_size);
         sketch
+    }
+
+    fn total_size(&self) -> u64 {
+        self.files as u64 + self.extras.sizes.iter().sum::<u64>()
     }
 
     fn random_user(&self, top: u64, random: &mut Random) -> User {
@@ -108,9 +121,12 @@ impl Sketch {
             1 => most.min(value + 1),
             _ => random.random_range(0..=most),
         };
-        let widest = sizes.requests * sizes.users;
+        if next.extras.mutate(nudged, random) {
+            return next;
+        }
+        let widest = sizes.requests * sizes.users * self.total_size().div_ceil(self.files as u64);
         match random.random_range(0..10) {
-            0 => next.stations[n][0] = nudged(self.stations[n][0], self.files as u64, random),
+            0 => next.stations[n][0] = nudged(self.stations[n][0], self.total_size(), random),
             1 => next.stations[n][1] = nudged(self.stations[n][1], widest, random),
             2 => {
                 let common = nudged(self.stations[n][1], widest, random);
@@ -124,7 +140,8 @@ impl Sketch {
                 }
             }
             5 if (self.users.len() as u64) < sizes.users => {
-                next.users.push(self.random_user(sizes.requests, random))
+                next.users.push(self.random_user(sizes.requests, random));
+                next.extras.add_user();
             }
             _ => next.users[k].requests[i] = nudged(self.users[k].requests[i], sizes.requests, random),
         }
@@ -141,7 +158,7 @@ impl Sketch {
                 all.push(copy);
             }
         };
-        (0..self.users.len()).for_each(|k| edit(&|it| _ = it.users.remove(k)));
+        (0..self.users.len()).for_each(|k| edit(&|it| it.remove_user(k)));
         (0..self.stations.len()).for_each(|n| edit(&|it| it.remove_station(n)));
         (0..self.files).for_each(|i| edit(&|it| it.remove_file(i)));
         for (k, user) in self.users.iter().enumerate() {
@@ -169,10 +186,17 @@ impl Sketch {
     }
 
     fn numbers(&mut self) -> impl Iterator<Item = &mut u64> {
-        self.users.iter_mut().flat_map(|user| &mut user.requests).chain(self.stations.iter_mut().flatten())
+        let requests = self.users.iter_mut().flat_map(|user| &mut user.requests);
+        requests.chain(self.stations.iter_mut().flatten()).chain(self.extras.numbers())
+    }
+
+    fn remove_user(&mut self, k: usize) {
+        self.users.remove(k);
+        self.extras.remove_user(k);
     }
 
     fn remove_station(&mut self, n: usize) {
+        self.extras.remove_station(n);
         self.stations.remove(n);
         for user in &mut self.users {
             user.in_range =
@@ -182,19 +206,41 @@ impl Sketch {
 
     fn remove_file(&mut self, i: usize) {
         self.files -= 1;
+        self.extras.remove_file(i);
         self.users.iter_mut().for_each(|user| _ = user.requests.remove(i));
     }
 
     pub fn instance(&self) -> Result<Instance> {
-        let mut builder = Instance::builder("witness", (1..=self.files).map(|i| format!("i{i}")))?;
+        let Extras { sizes, weights, uses, compute, mbs_costs, costs, is_unlimited } = &self.extras;
+        let mut draft = Draft::new("witness", (1..=self.files).map(|i| format!("i{i}")))?;
         for (n, &[storage, bandwidth]) in (1..).zip(&self.stations) {
-            builder.station(&format!("n{n}"), storage, bandwidth)?;
+            draft.add_station(&format!("n{n}"), storage.into(), (!is_unlimited).then(|| bandwidth.into()))?;
         }
-        for (k, user) in (1..).zip(&self.users) {
-            let in_range: Vec<StationId> = user.in_range.iter().map(|&n| StationId::new(n)).collect();
-            let requests = user.requests.iter().enumerate().map(|(i, &count)| (FileId::new(i), count));
-            builder.add_user(&format!("k{k}"), None, &in_range, requests.collect())?;
+        for (i, file) in draft.files().enumerate() {
+            draft.set_size(file, (1 + at(sizes, i)).into())?;
+            draft.set_weight(file, (1 + at(weights, i)).into())?;
         }
-        Ok(builder.build())
+        if uses.iter().any(|&amount| amount > 0) {
+            let resource = draft.add_resource("compute")?;
+            draft
+                .files()
+                .zip(uses)
+                .try_for_each(|(file, &amount)| draft.set_use(file, resource, amount.into()))?;
+            for (n, &amount) in compute.iter().enumerate() {
+                draft.set_capacity(StationId::new(n), resource, amount.into())?;
+            }
+        }
+        for (k, (user, costs)) in self.users.iter().zip(costs).enumerate() {
+            let links: Vec<_> =
+                user.in_range.iter().map(|&n| (StationId::new(n), at(costs, n).into())).collect();
+            let requests = user.requests.iter().enumerate().map(|(i, &count)| (FileId::new(i), count.into()));
+            draft.add_user(
+                &format!("k{}", k + 1),
+                (1 + at(mbs_costs, k)).into(),
+                &links,
+                &Vec::from_iter(requests),
+            )?;
+        }
+        draft.finish()
     }
 }

@@ -43,7 +43,8 @@ fn study(name: &str) -> Option<Input> {
 pub fn ratio_bound(source: &Source) -> Option<f64> {
     let Source::Scenario(it): &Source = source else { return None };
     let Scenario { stations, files, storage, bandwidth, .. } = *it;
-    let [n, i, s, b] = [stations, files, storage.min(files), bandwidth].map(|count| count as f64);
+    let [n, i, s, b] = [stations, files, storage.min(files), bandwidth.filter(|_| it.is_the_papers())?]
+        .map(|count| count as f64);
     let requests = it.expected_requests();
     let log = libm::log2(1.0 + n * i + requests + n * (i - s) + n * (s - 1.0) * b);
     let congestion = requests / (n * b);
