@@ -8,16 +8,25 @@ stations cover it. There is no `routing`, so workbench routes the placement opti
 import json
 import sys
 from collections import defaultdict
+from decimal import Decimal
 
-instance = json.load(sys.stdin)
+instance = json.load(sys.stdin, parse_float=Decimal)
 worth: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
 for user in instance["users"]:
     for station in user["in_range"]:
         for file, count in user["requests"].items():
-            worth[station][file] += count / len(user["in_range"])
+            worth[station][file] += float(count) / len(user["in_range"])
 
-cache = {}
+# In format 2, a file may have a size of its own.
+listed = instance["files"] if isinstance(instance["files"], list) else []
+sizes = {file["id"]: file["size"] for file in listed if isinstance(file, dict) and "size" in file}
+
+cache: dict[str, list[str]] = defaultdict(list)
 for station in instance["stations"]:
-    files = worth[station["id"]]
-    cache[station["id"]] = sorted(files, key=files.__getitem__, reverse=True)[: station["storage"]]
+    files, room = worth[station["id"]], station["storage"]
+    for file in sorted(files, key=files.__getitem__, reverse=True):
+        size = sizes.get(file, instance.get("file_size", 1))
+        if size <= room:
+            cache[station["id"]].append(file)
+            room -= size
 json.dump({"cache": cache}, sys.stdout)

@@ -54,12 +54,9 @@ fn what_is_too_large_is_refused() {
     let station = json!({"id": "n", "storage": 1000, "bandwidth": 1e12});
     desk.write("huge.json", json!({"files": 2000, "stations": [station], "users": [{"id": "k", "in_range": ["n"], "requests": {"1": 1e11}}]}));
     desk.refuses("reduce huge.json", &["the reduced instance", "the limit is"]);
-    desk.refuses("solve huge.json --method milp", &["tolerances"]);
-    // The exact search needs no solver for it, and `compare` decides what it can.
-    assert_eq!(
-        desk.json("compare huge.json")["optimum"],
-        json!({"status": "optimal", "mbs_load": 0, "lower_bound": 0, "proof": "certificate"})
-    );
+    // `compare` goes on without the reduction.
+    let optimum = &desk.json("compare huge.json")["optimum"];
+    assert_eq!((&optimum["status"], &optimum["mbs_load"]), (&json!("optimal"), &json!(0)));
 }
 
 #[test]

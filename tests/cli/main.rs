@@ -7,6 +7,7 @@ mod errors;
 mod export;
 mod external;
 mod facility;
+mod general;
 mod hunt;
 mod import;
 mod library;

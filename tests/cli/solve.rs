@@ -62,7 +62,7 @@ fn optimal_equals_the_textbook_model_where_cells_overlap() {
 }
 
 #[test]
-fn millions_of_requests_are_solved_to_the_last_one_or_refused() {
+fn millions_of_requests_are_solved_to_the_last_one() {
     // On a ring of three with one slot each, some user must do without one of the two files.
     let desk = Desk::new();
     let ring = desk
@@ -70,9 +70,10 @@ fn millions_of_requests_are_solved_to_the_last_one_or_refused() {
         .replace(": 9", ": 90000000")
         .replace("\"1\": 1", "\"1\": 7000002");
     desk.write("ring.json", ring.replace("\"2\": 1", "\"2\": 7000001"));
-    let solved = desk.json("solve ring.json");
-    assert_eq!([&solved["mbs_load"], &solved["lower_bound"]], [7_000_001; 2]);
-    desk.refuses("solve ring.json --method milp", &["tolerances"]);
+    for method in ["optimal", "milp"] {
+        let solved = desk.json(&format!("solve ring.json --method {method}"));
+        assert_eq!([&solved["mbs_load"], &solved["lower_bound"]], [7_000_001; 2]);
+    }
 }
 
 #[test]
@@ -81,7 +82,10 @@ fn verify_lists_every_violation_and_routes_a_bare_placement() {
     desk.write("bare.json", json!({"cache": {"n1": ["i2"], "n2": ["i1"]}}));
     assert_eq!(
         desk.json("verify fixtures/fig2.json bare.json"),
-        json!({"feasible": true, "mbs_load": 6, "violations": [], "certified_lower_bound": null})
+        json!({
+            "feasible": true, "cost": 6, "mbs_load": 6, "violations": [], "certified_lower_bound": null,
+            "hit_ratio": 7.0 / 13.0, "byte_hit_ratio": 7.0 / 13.0, "mean_cost": 6.0 / 13.0,
+        })
     );
     desk.write("bad.json", json!({"cache": {"n1": ["i1", "i2"]}, "routing": [{"user": "k2", "file": "i1", "station": "n1", "requests": 6}]}));
     snapshot("verify-rejects", &desk.run("verify fixtures/fig2.json bad.json").exits(1).out);

@@ -275,6 +275,10 @@ impl Draft {
         let counted: u128 = requests.iter().filter_map(|&(_, rate)| count(rate)).map(u128::from).sum();
         let total = u128::from(instance.total_requests) + counted;
         limits::REQUESTS.check(total)?;
+        let largest_rate = requests.iter().map(|&(_, rate)| rate).filter(|&rate| count(rate).is_none()).max();
+        if let (Some(rate), None) = (largest_rate, self.step) {
+            limits::REQUESTS.check(rate.over(Decimal::ONE).whole)?;
+        }
         let link_count = instance.link_count + (links.len() * requests.len()) as u64;
         limits::LINKS.check(link_count)?;
 

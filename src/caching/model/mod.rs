@@ -2,7 +2,8 @@
 //! and λ_ki > 0 allow it to matter.
 //!
 //! The numbers are the instance's own whole ones, which [`milp::solve`] scales. Another solver gets no
-//! such help, so an exported model has smaller ones.
+//! such help, so an exported model has smaller ones. Where routing is a flow, a placement has an optimal
+//! routing in whole steps anyway, so the y of a large demand can be real shares of it.
 
 mod solve;
 #[cfg(test)]
@@ -13,15 +14,17 @@ use std::collections::BTreeMap;
 use good_lp::{Expression, Variable, VariableDefinition, constraint, variable};
 pub use solve::{relaxed_placement, solve, solve_within};
 
-use super::{Amount, FileId, Instance, Placement, ResourceId, Route, Solution, StationId, UserId};
+use super::{Amount, FileId, Instance, Placement, ResourceId, Route, Routing, Solution, StationId, UserId};
 use crate::base::error::Result;
 use crate::base::exact::Decimal;
 use crate::base::ids::{Id, IdVec};
 use crate::base::limits;
+use crate::graph::Cost;
 use crate::milp::{Model, Values, label};
 
-/// An exported row is divided by the power of ten that brings its coefficients down to this.
-const LARGEST_EXPORTED: Amount = 1_000_000;
+/// Past this, a solver cannot tell one unit from none. An exported row is divided by the power of ten
+/// that brings its coefficients down to it.
+const LARGE: u64 = 1_000_000;
 /// With a step below this, an exported y is a real number of requests.
 const FINEST_EXPORTED: Decimal = Decimal::new(1, 3);
 
@@ -42,10 +45,19 @@ pub struct Variables {
     cached: BTreeMap<(StationId, FileId), Variable>,
     /// y_ni^k.
     routed: BTreeMap<(UserId, FileId, StationId), Variable>,
-    /// y_Mi^k, for each entry.
-    left: Vec<Variable>,
-    /// Whether y counts whole steps.
+    /// For each entry: y_Mi^k, and the steps in one unit of its y.
+    left: Vec<(Variable, u64)>,
+    /// Whether an exported y counts steps, and not requests.
     pub counts_steps: bool,
+}
+
+/// A y of one station, which is at most `units` of `unit` steps each.
+#[derive(Clone)]
+struct Sent {
+    file: FileId,
+    unit: u64,
+    units: u64,
+    y: Variable,
 }
 
 pub fn build(instance: &Instance, purpose: Purpose) -> Result<(Model, Variables)> {
@@ -71,10 +83,14 @@ fn build_within(instance: &Instance, purpose: Purpose, allowed: Option<&Placemen
     let mut variables = Variables { counts_steps, ..Variables::default() };
     let mut stored =
         IdVec::<StationId, Vec<(FileId, Variable)>>::filled(instance.stations().len(), Vec::new());
-    let mut sent = IdVec::<StationId, Vec<(FileId, u64, Variable)>>::filled(stored.len(), Vec::new());
+    let mut sent = IdVec::<StationId, Vec<Sent>>::filled(stored.len(), Vec::new());
     for (user, file, requests) in instance.entries() {
-        let lambda = if counts_steps { requests as f64 } else { instance.in_requests(requests).to_f64() };
-        let (amount, price) = (up_to(lambda, counts_steps), |cost| (instance.weight(file) * cost) as f64); // (3)
+        let is_shared =
+            purpose != Purpose::Export && requests > LARGE && instance.routing() != Routing::Packing;
+        let (unit, units) = if is_shared { (requests, 1) } else { (1, requests) };
+        let lambda = if counts_steps { units as f64 } else { instance.in_requests(requests).to_f64() };
+        let amount = up_to(lambda, counts_steps && !is_shared);
+        let price = |cost| (instance.weight(file) * cost * Cost::from(unit)) as f64; // (3)
         let to_mbs = model.variable(amount.clone(), price(instance.mbs_cost(user)), || {
             format!("mbs_{}_{}", k(user), i(file))
         });
@@ -91,21 +107,20 @@ fn build_within(instance: &Instance, purpose: Purpose, allowed: Option<&Placemen
             let y = model.variable(amount.clone(), price(cost), || format!("y_{}", link()));
             model.require(constraint!(y <= lambda * x), || format!("cached_{}", link())); // (6)
             variables.routed.insert((user, file, station), y);
-            sent[station].push((file, requests, y));
+            sent[station].push(Sent { file, unit, units, y });
             served += y;
         }
         model.require(constraint!(served == lambda), || format!("demand_{}_{}", k(user), i(file))); // (8)
-        variables.left.push(to_mbs);
+        variables.left.push((to_mbs, unit));
     }
     for station in instance.stations().filter(|&station| !sent[station].is_empty()) {
         let sizes = stored[station].iter().map(|&(file, x)| (instance.size(file), x));
         let (held, room) = row(purpose, sizes, instance.room(station));
         model.require(constraint!(held <= room), || format!("storage_{}", n(station))); // (4)
         for resource in instance.resources().filter(|&it| instance.capacity(station, it) < Amount::MAX) {
-            let usage = |file| instance.usage(file, resource);
-            let wanted =
-                sent[station].iter().map(|&(file, steps, _)| usage(file) * Amount::from(steps)).sum();
-            let uses = sent[station].iter().map(|&(file, _, y)| (usage(file), y));
+            let usage = |it: &Sent| instance.usage(it.file, resource) * Amount::from(it.unit);
+            let wanted = sent[station].iter().map(|it| usage(it) * Amount::from(it.units)).sum();
+            let uses = sent[station].iter().map(|it| (usage(it), it.y));
             let (used, capacity) = row(purpose, uses, instance.capacity(station, resource).min(wanted));
             model.require(constraint!(used <= capacity * step), || match resource {
                 ResourceId::BANDWIDTH => format!("bandwidth_{}", n(station)), // (5)
@@ -131,7 +146,7 @@ fn row(
     let as_double = |amount: Amount| {
         if purpose == Purpose::Export {
             let places =
-                (largest.saturating_sub(1) / LARGEST_EXPORTED).checked_ilog10().map_or(0, |it| it + 1);
+                (largest.saturating_sub(1) / Amount::from(LARGE)).checked_ilog10().map_or(0, |it| it + 1);
             return Decimal::new(amount as i128, places).to_f64();
         }
         let cut = (Amount::BITS - largest.max(most).leading_zeros()).saturating_sub(f64::MANTISSA_DIGITS);
@@ -148,13 +163,10 @@ impl Variables {
         self.cached.iter().filter(|&(_, &x)| values.count(x) > 0).map(|(&pair, _)| pair).collect()
     }
 
+    /// Its routing is meaningless where y are shares.
     pub fn solution(&self, values: &Values) -> Solution {
-        Solution::new(self.placement(values), self.routes(|y| values.count(y)))
-    }
-
-    fn routes(&self, steps: impl Fn(Variable) -> u64) -> Vec<Route> {
-        let routes = self.routed.iter().map(|(&(k, i, n), &y)| Route::new(k, i, n, steps(y)));
-        routes.filter(|route| route.requests > 0).collect()
+        let routes = self.routed.iter().map(|(&(k, i, n), &y)| Route::new(k, i, n, values.count(y)));
+        Solution::new(self.placement(values), routes.filter(|route| route.requests > 0).collect())
     }
 
     fn values(&self, instance: &Instance, solution: &Solution) -> Values {
@@ -162,14 +174,16 @@ impl Variables {
         for (&(station, file), &x) in &self.cached {
             values.set(x, solution.placement.holds(station, file).into());
         }
-        for ((.., requests), &to_mbs) in instance.entries().zip(&self.left) {
-            values.set(to_mbs, requests as f64);
+        for ((.., requests), &(to_mbs, unit)) in instance.entries().zip(&self.left) {
+            values.set(to_mbs, (requests / unit) as f64);
         }
         for route in &solution.routing {
             let link = self.routed.get(&(route.user, route.file, route.station));
             if let Some((&y, (entry, _))) = link.zip(instance.entry(route.user, route.file)) {
-                values.set(y, values.real(y) + route.requests as f64);
-                values.set(self.left[entry], values.real(self.left[entry]) - route.requests as f64);
+                let (to_mbs, unit) = self.left[entry];
+                let sent = route.requests as f64 / unit as f64;
+                values.set(y, values.real(y) + sent);
+                values.set(to_mbs, values.real(to_mbs) - sent);
             }
         }
         values

@@ -1,7 +1,8 @@
 use super::*;
 use crate::base::status::Status;
+use crate::caching::enumerate;
 use crate::milp::BEYOND_PRECISION;
-use crate::testing::{caching_json, general_instances, least_cost, solvers, wide_instances};
+use crate::testing::{caching_json, general_instances, least_cost, small_instances, solvers, wide_instances};
 
 #[test]
 fn each_solver_proves_what_brute_force_finds() {
@@ -24,6 +25,27 @@ fn with_seventeen_digits_a_bound_still_holds_and_a_gap_is_explained() {
             "{instance:?}"
         );
         assert_eq!(solved.note(), (bound < cost).then_some(BEYOND_PRECISION));
+    }
+}
+
+#[test]
+fn billions_of_requests_are_bounded_within_millionths() {
+    // Ten million times the requests and the bandwidth is ten million times the optimum.
+    for (small, settings) in small_instances(120).zip(solvers().iter().cycle()) {
+        const TIMES: u64 = 10_000_019;
+        let mut builder = Instance::builder("", small.files().map(|file| small.file_name(file))).unwrap();
+        for n in small.stations() {
+            builder.station(&small.station_name(n), small.storage(n), TIMES * small.bandwidth(n)).unwrap();
+        }
+        for k in small.users() {
+            let requests = small.requests(k).iter().map(|&(file, count)| (file, TIMES * count));
+            builder.add_user(&small.user_name(k), None, small.in_range(k), requests.collect()).unwrap();
+        }
+        let (large, least) = (builder.build(), TIMES * enumerate::optimum(&small).unwrap());
+        let solved = solve(&large, None, settings).unwrap();
+        let slack = if large.routing() == Routing::Free { 0 } else { large.total_requests() / 100_000 };
+        assert_eq!(solved.checked().mbs_load(), least, "{large:?}");
+        assert!((least.saturating_sub(slack)..=least).contains(&solved.lower_bound().unwrap()), "{large:?}");
     }
 }
 
