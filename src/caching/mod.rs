@@ -16,8 +16,8 @@ pub use best_routing::route;
 pub use certificate::{Certificate, Cut};
 pub use check::{Checked, Figures, Violation, check};
 pub use instance::{
-    Amount, Draft, FileId, Instance, InstanceBuilder, Objective, Paper, ResourceId, Routing, Stated, Station,
-    StationId, UserId,
+    Amount, Asset, Draft, FileId, Instance, InstanceBuilder, Objective, Paper, ResourceId, Routing, Stated,
+    Station, StationId, UserId,
 };
 pub use reach::{Density, Reach, Wish};
 pub use routing::Headroom;

@@ -178,6 +178,18 @@ impl Destination {
         self.path().map_or(Ok(()), |path| check_writable(path, inputs))
     }
 
+    /// The same for an HTML page that is written besides.
+    pub fn check_beside<'a>(
+        &self,
+        page: Option<&Path>,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<()> {
+        if page.is_some() && page == self.path() {
+            return Err(usage("--html and --output name the same file"));
+        }
+        page.map_or(Ok(()), |page| check_writable(page, inputs.into_iter().map(PathBuf::as_path)))
+    }
+
     /// Reads an input. A pipe does not say where its text comes from, so a file with the same text is spared.
     pub fn read(&self, path: &Path) -> Result<Input> {
         let input = Input::read(path)?;

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use workbench::formats::{self, check_writable};
+use workbench::formats;
 use workbench::report::{Format, Render, comparison_page, facility_comparison_page};
 use workbench::{
     AnyInstance, Claim, CompareOptions, Input, Methods, Result, Saved, Uhcmfl, Verdict, compare_facility,
@@ -62,12 +62,7 @@ impl Command {
             .chain(self.externals.files())
             .collect();
         self.printing.destination.check(&inputs)?;
-        if let Some(page) = &self.html {
-            if Some(&**page) == self.printing.destination.path() {
-                return Err(usage("--html and --output name the same file"));
-            }
-            check_writable(page, inputs.iter().map(PathBuf::as_path))?;
-        }
+        self.printing.destination.check_beside(self.html.as_deref(), &inputs)?;
         let mut options = CompareOptions::default();
         (options.parameters, options.uhcmfl, options.conjecture) =
             (self.pipeline.parameters(), self.uhcmfl, self.conjecture.guarantee()?);

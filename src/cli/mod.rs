@@ -6,6 +6,8 @@ mod arguments;
 mod choices;
 mod compare;
 mod console;
+mod evaluate;
+mod explain;
 mod export;
 mod generate;
 mod hunt;
@@ -46,6 +48,8 @@ enum Command {
     Compare(compare::Command),
     Solve(solve::Command),
     Verify(verify::Command),
+    Explain(explain::Command),
+    Evaluate(evaluate::Command),
     Generate(generate::Command),
     Import(Box<import::Command>),
     Reduce(reduce::Command),
@@ -88,6 +92,8 @@ impl Command {
             Self::Compare(command) => command.run(console),
             Self::Solve(command) => command.run(console),
             Self::Verify(command) => command.run(console),
+            Self::Explain(command) => command.run(console),
+            Self::Evaluate(command) => command.run(console),
             Self::Generate(command) => command.run(console),
             Self::Import(command) => command.run(console),
             Self::Reduce(command) => command.run(console),

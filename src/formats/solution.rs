@@ -61,9 +61,9 @@ pub struct File<'a, R, C> {
     seconds: Option<f64>,
     /// The files at each station.
     #[serde(borrow)]
-    cache: Entries<'a, Vec<Name<'a>>>,
+    pub(super) cache: Entries<'a, Vec<Name<'a>>>,
     /// Requests not listed go to the MBS. If left out, the best routing for the placement is meant.
-    routing: Option<R>,
+    pub(super) routing: Option<R>,
     #[serde(skip_serializing_if = "Option::is_none")]
     certificate: Option<C>,
 }
@@ -74,7 +74,7 @@ pub type Parsed<'a> = File<'a, Vec<Lazy<'a, RouteEntry<'a>>>, Lazy<'a, Prices<'a
 #[serde(deny_unknown_fields)]
 pub struct RouteEntry<'a> {
     #[serde(borrow)]
-    user: Name<'a>,
+    pub(super) user: Name<'a>,
     file: Name<'a>,
     station: Name<'a>,
     /// A multiple of the instance's step.
@@ -190,6 +190,16 @@ fn placement(cache: &Entries<'_, Vec<Name<'_>>>, instance: &Instance) -> Result<
         }
     }
     Ok(placement)
+}
+
+/// Writes a solution file for an answer that does not come with a [`Run`](crate::Run).
+pub fn write_solution(
+    out: &mut dyn Write,
+    instance: &Instance,
+    method: &str,
+    solved: &Solved,
+) -> io::Result<()> {
+    write(out, instance, &Summary::of(method, solved))
 }
 
 pub fn write(out: &mut dyn Write, instance: &Instance, summary: &Summary<'_, Solved>) -> io::Result<()> {

@@ -5,6 +5,8 @@ mod comparison;
 mod comparison_page;
 mod dot;
 mod drawing;
+mod evaluation;
+mod explanation;
 mod hunt;
 mod latex;
 mod map;
@@ -16,6 +18,7 @@ mod table;
 
 pub use comparison_page::{comparison_page, facility_comparison_page};
 pub use dot::draw_reduction;
+pub use explanation::explanation_page;
 pub(crate) use render::{Block, Forms};
 pub use render::{Format, Render};
 pub use study::{Published, publish};

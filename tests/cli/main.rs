@@ -1,5 +1,6 @@
 //! The program, run as a user would run it. One binary, so that the solvers are linked once.
 
+mod after;
 mod architecture;
 mod browser;
 mod compare;

@@ -7,6 +7,7 @@
 mod builder;
 mod column;
 mod draft;
+mod enlarged;
 mod scale;
 mod stated;
 mod terms;
@@ -17,6 +18,7 @@ use std::borrow::Cow;
 
 pub use builder::InstanceBuilder;
 pub use draft::Draft;
+pub use enlarged::Asset;
 pub use stated::Stated;
 pub use terms::{Amount, Objective, Paper, ResourceId, Routing};
 use terms::{Capacity, Terms};

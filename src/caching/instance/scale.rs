@@ -110,7 +110,7 @@ impl Instance {
         too_large("the total cost", "costs, weights, sizes or rates")
     }
 
-    fn scale_storage(&mut self) -> Result<()> {
+    pub(super) fn scale_storage(&mut self) -> Result<()> {
         let sizes = self.terms.sizes();
         let (unit, all_files) = (sizes.unit, sizes.sum(self.files().len()));
         if all_files > MAGNITUDE {
@@ -122,7 +122,7 @@ impl Instance {
         Ok(())
     }
 
-    fn scale_capacities(&mut self, resource: ResourceId) -> Result<()> {
+    pub(super) fn scale_capacities(&mut self, resource: ResourceId) -> Result<()> {
         let overflow = || {
             let total = format!("what all requests take of {}", quoted(&self.resource_name(resource)));
             too_large(
