@@ -102,9 +102,9 @@ impl Instance {
         self.terms.tick.multiple(ticks).expect("the dearest solution's cost is a decimal")
     }
 
-    /// An amount of storage in the user's units.
-    pub(crate) fn in_size_units(&self, amount: Amount) -> Rational {
-        self.terms.sizes().unit.rational() * whole(amount)
+    /// One unit of storage in the user's units. Where sizes are equal, it is the size.
+    pub(crate) fn size_unit(&self) -> Decimal {
+        self.terms.sizes().unit
     }
 
     /// An amount of a resource in the user's units.

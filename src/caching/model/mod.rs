@@ -12,7 +12,7 @@ mod tests;
 use std::collections::BTreeMap;
 
 use good_lp::{Expression, Variable, VariableDefinition, constraint, variable};
-pub use solve::{relaxed_placement, solve, solve_within};
+pub use solve::{relaxed_placement, solve};
 
 use super::{Amount, FileId, Instance, Placement, ResourceId, Route, Routing, Solution, StationId, UserId};
 use crate::base::error::Result;
@@ -62,11 +62,6 @@ struct Sent {
 
 pub fn build(instance: &Instance, purpose: Purpose) -> Result<(Model, Variables)> {
     limits::VARIABLES.check(instance.link_count() + instance.entry_count() as u64)?;
-    Ok(build_within(instance, purpose, None))
-}
-
-/// The model in which stations cache nothing outside the `allowed` placement.
-fn build_within(instance: &Instance, purpose: Purpose, allowed: Option<&Placement>) -> (Model, Variables) {
     let mut model = Model::new(purpose == Purpose::Export);
     let counts_steps = purpose != Purpose::Export || instance.step() >= FINEST_EXPORTED;
     // What one step is in y.
@@ -95,9 +90,7 @@ fn build_within(instance: &Instance, purpose: Purpose, allowed: Option<&Placemen
             format!("mbs_{}_{}", k(user), i(file))
         });
         let mut served = Expression::from(to_mbs);
-        for (station, cost) in
-            instance.links(user).filter(|link| allowed.is_none_or(|it| it.holds(link.0, file)))
-        {
+        for (station, cost) in instance.links(user) {
             let x = *variables.cached.entry((station, file)).or_insert_with(|| {
                 let x = model.variable(up_to(1.0, true), 0.0, || format!("x_{}_{}", n(station), i(file)));
                 stored[station].push((file, x));
@@ -132,12 +125,12 @@ fn build_within(instance: &Instance, purpose: Purpose, allowed: Option<&Placemen
             });
         }
     }
-    (model, variables)
+    Ok((model, variables))
 }
 
 /// Both sides of Σ amount·variable ≤ `most` in doubles. Digits that a double lacks are cut from every
 /// amount and from the side alike, which loses no solution in whole numbers.
-fn row(
+pub(super) fn row(
     purpose: Purpose,
     terms: impl Iterator<Item = (Amount, Variable)> + Clone,
     most: Amount,

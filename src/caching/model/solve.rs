@@ -3,30 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Purpose, Variables, build, build_within};
+use super::{Purpose, build};
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
 use crate::caching::{
     Checked, FileId, Instance, Placement, Route, Routing, Solution, Solved, StationId, check,
 };
-use crate::milp::{self, Model, Values};
-
-/// Hands the model to the solver. At a limit with no solution, the answer is `start`, or to cache nothing.
-pub fn solve(instance: &Instance, start: Option<&Checked>, settings: &Settings) -> Result<Solved> {
-    solve_built(instance, || build(instance, Purpose::Solve), start, settings)
-}
-
-/// The same where stations cache only what `start` does, for so many `nodes` of branch and bound. The
-/// bound holds for that placement alone.
-pub fn solve_within(instance: &Instance, start: &Checked, nodes: u32, settings: &Settings) -> Result<Solved> {
-    let build = || {
-        let (mut model, variables) =
-            build_within(instance, Purpose::Solve, Some(&start.solution().placement));
-        model.node_limit = Some(nodes);
-        Ok((model, variables))
-    };
-    solve_built(instance, build, Some(start), settings)
-}
+use crate::milp::{self, Values};
 
 /// The positive x_ni of an optimum of the LP relaxation, unless it was stopped.
 pub fn relaxed_placement(
@@ -42,14 +25,10 @@ pub fn relaxed_placement(
     Ok(outcome.values.filter(|_| outcome.finished).map(shares))
 }
 
-fn solve_built(
-    instance: &Instance,
-    build: impl Fn() -> Result<(Model, Variables)> + Sync,
-    start: Option<&Checked>,
-    settings: &Settings,
-) -> Result<Solved> {
+/// Hands the model to the solver. At a limit with no solution, the answer is `start`, or to cache nothing.
+pub fn solve(instance: &Instance, start: Option<&Checked>, settings: &Settings) -> Result<Solved> {
     let solve_once = |settings: &Settings| {
-        let (mut model, variables) = build()?;
+        let (mut model, variables) = build(instance, Purpose::Solve)?;
         model.start = start.map(|start| variables.values(instance, start.solution()));
         let outcome = milp::solve(model, settings)?;
         let wrong = |what: String| Error::wrong_answer(settings.solver, what);

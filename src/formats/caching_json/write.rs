@@ -60,8 +60,7 @@ impl<'a> Writer<'a> {
         if !self.is_general {
             return Some(Decimal::ONE);
         }
-        let first = self.instance.files().next().filter(|_| self.instance.has_equal_sizes());
-        first.map(|file| self.instance.stated().size(file))
+        self.instance.has_equal_sizes().then(|| self.instance.size_unit())
     }
 
     /// Those besides bandwidth. A file names them through its stations, so without any it has none.
