@@ -217,8 +217,7 @@ fn overfull(instance: &Instance, station: StationId, held: Amount) -> String {
             instance.room(station)
         );
     }
-    let (held, storage) =
-        (show(&(instance.size_unit().rational() * whole(held))), instance.stated().storage(station));
+    let (held, storage) = (show(&instance.in_size_units(held)), instance.stated().storage(station));
     format!("{name} caches files of total size {held} but has room for {storage} (4)")
 }
 

@@ -107,6 +107,11 @@ impl Instance {
         self.terms.sizes().unit
     }
 
+    /// An amount of storage in the user's units.
+    pub(crate) fn in_size_units(&self, amount: Amount) -> Rational {
+        self.size_unit().rational() * whole(amount)
+    }
+
     /// An amount of a resource in the user's units.
     pub(crate) fn in_resource_units(&self, resource: ResourceId, amount: Amount) -> Rational {
         self.terms.usages[resource].unit.rational() * self.step().rational() * whole(amount)

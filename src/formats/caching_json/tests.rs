@@ -1,6 +1,9 @@
+use rand::Rng;
+use rand::seq::IndexedRandom;
 use serde_json::{Value, json};
 
 use super::*;
+use crate::base::settings::{Settings, random};
 use crate::caching::Instance;
 use crate::formats::json::Document;
 use crate::testing::{caching_json, fixture, general_instances, least_cost, wide_instances};
@@ -79,4 +82,37 @@ fn bad_input_is_refused_with_its_place_and_cause() {
         let error = read(&Document::of_any_format(&bad).unwrap(), "").unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
+}
+
+#[test]
+fn extreme_numbers_are_refused_or_solved_and_never_overflow() {
+    let extremes =
+        ["0", "1e-300", "1e-25", "3e-9", "0.30000000000000004", "999999999999", "1e19", "1e32", "9e37"];
+    let (mut random, mut solved) = (random(0, 0), 0);
+    let originals = ["general/video", "general/rates", "general/services"].map(|name| text(&fixture(name)));
+    for original in originals.iter().cycle().take(450) {
+        let mut changed = String::new();
+        for word in original.split_inclusive([' ', ',', '}']) {
+            let number = word.trim_end_matches([',', '}']);
+            let is_changed = number.parse::<f64>().is_ok() && random.random_bool(0.15);
+            changed += &if is_changed {
+                word.replace(number, extremes.choose(&mut random).unwrap())
+            } else {
+                word.into()
+            };
+        }
+        crate::fuzz::instance(changed.as_bytes());
+        let Ok(instance) = read(&Document::of_any_format(&changed).unwrap(), "") else { continue };
+        let methods = ["optimal", "milp", "iterative", "station-greedy", "pipage"];
+        let results = methods.map(|method| {
+            let mut settings = Settings::default();
+            settings.time_limit = Some(std::time::Duration::from_secs(2));
+            crate::solve(&instance, method, &settings)
+                .unwrap_or_else(|error| panic!("{method}: {error}\n{changed}"))
+        });
+        let bound = results.iter().map(|it| it.cost_bound()).max().flatten().unwrap();
+        assert!(results.iter().all(|it| it.checked().cost() >= bound), "{changed}");
+        solved += 1;
+    }
+    assert!(solved > 100, "{solved}");
 }
