@@ -2,7 +2,6 @@
 
 use strum::VariantArray;
 
-use crate::facility;
 use crate::formats::{
     AnyInstance, Input, Layout, ReadOptions, caching_json, facility_json, facility_solution, import, solution,
 };
@@ -59,9 +58,10 @@ pub fn solution(bytes: &[u8]) -> Option<()> {
                 assert!(found.certified_lower_bound.is_none_or(|bound| bound <= optimum.into()));
                 assert!(found.checked.is_none_or(|it| it.cost() >= optimum.into()));
             }
-            AnyInstance::Facility(instance) => {
-                drop(facility_solution::read(&input, &instance).map(|it| facility::check(&instance, it)))
-            }
+            AnyInstance::Facility(instance) => drop(
+                facility_solution::read(&input, &instance)
+                    .map(|it| crate::methods::verify_facility(&instance, it)),
+            ),
         }
     }
     Some(())

@@ -10,9 +10,10 @@ use crate::base::exact::float;
 use crate::base::settings::Settings;
 use crate::base::status::Status;
 use crate::claims::{Claim, Premises, Statement, Verdict, judge_table_2};
-use crate::facility::{Instance, Solved, metric};
+use crate::facility::{Form, Instance, Solved, metric, optimal};
 use crate::formats::json::{Exact, FORMAT};
-use crate::methods::{Methods, Parameters, Run, Task, run_for_claims};
+use crate::methods::{Methods, Parameters, Run, Task, run_for_claims, timed};
+use crate::milp::BEYOND_PRECISION;
 
 /// What [`compare_facility`] found. It serialises to the JSON of `workbench compare`.
 #[derive(Clone, Debug, Serialize)]
@@ -60,7 +61,7 @@ pub struct Row {
     pub seconds: f64,
 }
 
-/// Solves the facility MILP, runs the methods beside it, and judges Table II.
+/// Finds the optimum, runs the methods beside it, and judges Table II.
 pub fn compare_facility(
     instance: &Instance,
     methods: &Methods,
@@ -69,13 +70,15 @@ pub fn compare_facility(
 ) -> Result<FacilityComparison> {
     settings.check()?;
     let form = uhcmfl.form(instance)?;
-    let solve = |settings: &Settings| form.map(|form| uhcmfl.solve(instance, form, settings)).transpose();
+    let solve =
+        |settings: &Settings| form.map(|form| optimum_of(instance, uhcmfl, form, settings)).transpose();
     let (model, runs) = side_by_side(settings, solve, &methods.0, |method, settings| {
         run_for_claims(&**method, &Task::new(instance, Parameters::default(), settings), true)
     })?;
     let optimum = tightest(instance, model.as_ref().map(|it| &it.0), &runs)?;
-    let model = model
-        .map(|(it, seconds)| FacilityModel::new(Ok((instance, None, &it)), form, settings.solver, seconds));
+    let model = model.map(|(it, form, seconds)| {
+        FacilityModel::new(Ok((instance, None, &it)), form, settings.solver, seconds)
+    });
     Ok(FacilityComparison {
         format: FORMAT,
         instance: Facts {
@@ -88,6 +91,25 @@ pub fn compare_facility(
         methods: runs.iter().map(|run| row(instance, run, optimum.as_ref())).collect(),
         claims: claims(instance, &runs, optimum.as_ref(), settings),
     })
+}
+
+/// The result, the model that gave it, and the seconds. There is no reduction to check here, so `auto`
+/// leaves to `optimal` all that the full model does not settle at once.
+fn optimum_of(
+    instance: &Instance,
+    uhcmfl: Uhcmfl,
+    form: Form,
+    settings: &Settings,
+) -> Result<(Solved, Option<Form>, f64)> {
+    let settings = settings.start("UHCMFL");
+    if uhcmfl != Uhcmfl::Auto || form == Form::Full {
+        let (solved, seconds) = uhcmfl.solve(instance, form, &settings)?;
+        if uhcmfl != Uhcmfl::Auto || solved.note() != Some(BEYOND_PRECISION) {
+            return Ok((solved, Some(form), seconds));
+        }
+    }
+    let (solved, seconds) = timed(|| optimal::solve(instance, None, 0.0, &settings));
+    Ok((solved.or_else(|error| uhcmfl.excused(error))?, None, seconds))
 }
 
 fn claims(

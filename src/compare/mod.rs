@@ -25,7 +25,7 @@ const SMALL: u128 = 250;
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Uhcmfl {
-    /// `full` on a tiny instance, else `compact`
+    /// `full` on a tiny instance; else `compact` for a reduction, and `optimal` for a facility instance
     #[default]
     Auto,
     /// One binary for each client and facility
@@ -72,8 +72,11 @@ impl Uhcmfl {
         settings: &Settings,
     ) -> Result<(Solved, f64)> {
         let (solved, seconds) = timed(|| exact::solve(instance, form, None, &settings.start("UHCMFL")));
-        let excused = |error| Ok(Solved::new(Assignment::NotFound, Some(self.excuse(error)?)));
-        Ok((solved.or_else(excused)?, seconds))
+        Ok((solved.or_else(|error| self.excused(error))?, seconds))
+    }
+
+    fn excused(self, error: Error) -> Result<Solved> {
+        Ok(Solved::new(Assignment::NotFound, Some(self.excuse(error)?)))
     }
 }
 

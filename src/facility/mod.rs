@@ -3,17 +3,20 @@
 
 pub(crate) mod algorithms;
 pub(crate) mod builder;
+mod certificate;
 mod check;
 mod costs;
 pub(crate) mod exact;
 mod instance;
 pub(crate) mod metric;
 pub(crate) mod obstacle;
+pub(crate) mod optimal;
 mod solution;
 mod solved;
 mod split;
 
 pub use builder::InstanceBuilder;
+pub(crate) use certificate::Certificate;
 pub(crate) use check::measure;
 pub use check::{Checked, Measured, check};
 pub(crate) use costs::{Costs, Roads};
@@ -22,4 +25,4 @@ pub(crate) use instance::{Client, Facility, Parts};
 pub use instance::{ClientId, FacilityId, Instance};
 pub use solution::{Share, Solution};
 pub(crate) use solved::Assignment;
-pub use solved::Solved;
+pub use solved::{Proposal, Solved};

@@ -10,9 +10,10 @@ use super::json::{self, Count, Document, Entries, Exact, Name, nested};
 use super::{Input, Summary, export, solution};
 use crate::base::error::Result;
 use crate::base::exact::float;
-use crate::base::status::Status;
+use crate::base::ids::IdVec;
+use crate::base::status::{Proof, Status};
 use crate::base::text::quoted;
-use crate::facility::{Instance, Measured, Share, Solution, Solved};
+use crate::facility::{Certificate, Instance, Measured, Proposal, Share, Solution, Solved};
 
 /// Which facility serves each client. The other keys are what `solve` adds.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -26,6 +27,12 @@ pub struct File<'a> {
     status: Option<Status>,
     cost: Option<Exact>,
     lower_bound: Option<Exact>,
+    /// What the lower bound rests on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof: Option<Proof>,
+    /// What the certificate proves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    certified_lower_bound: Option<Exact>,
     /// The largest load / capacity. An algorithm of Table II may pass 1, and `verify` then rejects.
     max_overload: Option<f64>,
     within_capacity: Option<bool>,
@@ -36,6 +43,28 @@ pub struct File<'a> {
     #[serde(borrow)]
     open: Option<Vec<Name<'a>>>,
     assignment: Entries<'a, Seat<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    certificate: Option<Prices<'a>>,
+}
+
+/// Prices from which `verify` computes a lower bound.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "FacilityCertificate")]
+struct Prices<'a> {
+    /// For each client, or for one of its copies. One that is left out has the price 0.
+    #[serde(borrow)]
+    prices: Entries<'a, f64>,
+}
+
+impl Prices<'_> {
+    fn resolve(self, instance: &Instance) -> Result<Certificate> {
+        let mut prices = IdVec::filled(instance.clients.len(), 0.0);
+        for (name, price) in self.prices.0 {
+            prices[instance.client_names.resolve(&name).map_err(|error| error.at("certificate"))?] = price;
+        }
+        Ok(Certificate { prices })
+    }
 }
 
 /// One facility for a client and all its copies, or the number of copies at each of several.
@@ -54,15 +83,15 @@ impl<'de: 'a, 'a> Deserialize<'de> for Seat<'a> {
 }
 
 /// Our JSON, or another solver's solution of an exported model.
-pub fn read(input: &Input, instance: &Instance) -> Result<Solution> {
+pub fn read(input: &Input, instance: &Instance) -> Result<Proposal> {
     if solution::is_json(input) {
         read_json(input, instance)
     } else {
-        input.parse(|text| export::read_facility(text, instance))
+        input.parse(|text| export::read_facility(text, instance)).map(Proposal::from)
     }
 }
 
-pub fn read_json(input: &Input, instance: &Instance) -> Result<Solution> {
+pub fn read_json(input: &Input, instance: &Instance) -> Result<Proposal> {
     input.parse(|text| {
         let file: File<'_> = Document::new(text)?.root()?;
         let mut shares = Vec::new();
@@ -88,7 +117,7 @@ pub fn read_json(input: &Input, instance: &Instance) -> Result<Solution> {
                 .collect::<Result<_>>()
                 .map_err(|error| error.at("open"))?;
         }
-        Ok(solution)
+        Ok(Proposal { solution, certificate: file.certificate.map(|it| it.resolve(instance)).transpose()? })
     })
 }
 
@@ -102,12 +131,18 @@ pub fn write(out: &mut dyn Write, instance: &Instance, summary: &Summary<'_, Sol
             shares.iter().map(|share| (instance.facility_name(share.facility), Count(share.count))).collect(),
         ),
     };
+    let certificate = solved.and_then(|it| it.certificate.as_ref());
+    let named =
+        |it: &Certificate| it.prices.iter().map(|(id, &price)| (instance.client_name(id), price)).collect();
     let file = File {
         format: Some(Count(json::FORMAT)),
         method: Some(summary.method.into()),
         status: Some(solved.map_or(Status::Unknown, Solved::status)),
         cost: measured.map(|it| Exact(instance.money(it.cost()))),
         lower_bound: solved.and_then(|it| it.lower_bound).map(|bound| Exact(instance.money(bound))),
+        proof: solved.and_then(Solved::proof),
+        certified_lower_bound: certificate.map(|it| Exact(instance.money(it.1))),
+        certificate: certificate.map(|it| Prices { prices: named(&it.0) }),
         max_overload: measured.and_then(|it| it.max_overload(instance)).as_ref().map(float),
         within_capacity: measured.and(solved).map(|it| it.checked().is_some()),
         note: summary.note.clone(),

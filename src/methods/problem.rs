@@ -98,7 +98,7 @@ impl Internal for caching::Instance {
 }
 
 impl Problem for facility::Instance {
-    type Proposal = facility::Solution;
+    type Proposal = facility::Proposal;
     type Solved = facility::Solved;
 
     fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -109,11 +109,11 @@ impl Problem for facility::Instance {
         facility_solution::read(input, self)
     }
 
-    fn accept(&self, solution: Self::Proposal, _: &Settings) -> Result<Self::Solved, Failure> {
-        Ok(facility::Solved::new(
-            Assignment::Feasible(facility::check(self, solution).map_err(Failure::Rejected)?),
-            None,
-        ))
+    fn accept(&self, proposal: Self::Proposal, _: &Settings) -> Result<Self::Solved, Failure> {
+        let checked = facility::check(self, proposal.solution).map_err(Failure::Rejected)?;
+        let solved = facility::Solved::new(Assignment::Feasible(checked), None);
+        let Some(certificate) = proposal.certificate else { return Ok(solved) };
+        solved.certified(certificate, self).map_err(|error| Failure::Rejected(vec![error.to_string()]))
     }
 }
 

@@ -96,13 +96,26 @@ pub struct FacilityVerification {
     pub max_overload: Option<f64>,
     /// A sentence for each broken constraint.
     pub violations: Vec<String>,
+    /// What its certificate proves, if it has one.
+    pub(crate) certified_lower_bound: Option<Exact>,
 }
 
-/// Checks a facility solution. One that only overloads is still scored.
-pub fn verify_facility(instance: &facility::Instance, solution: facility::Solution) -> FacilityVerification {
+/// Checks a facility solution and its certificate. One that only overloads is still scored.
+pub fn verify_facility(
+    instance: &facility::Instance,
+    solution: impl Into<facility::Proposal>,
+) -> FacilityVerification {
+    let facility::Proposal { solution, certificate } = solution.into();
+    let certified_lower_bound = certificate.map(|it| Exact(instance.money(it.lower_bound(instance))));
     let measured = facility::measure(instance, solution);
     let cost = measured.as_ref().ok().map(|it| Exact(instance.money(it.cost())));
     let max_overload = measured.as_ref().ok().and_then(|it| it.max_overload(instance)).as_ref().map(float);
     let violations = measured.and_then(|it| it.checked(instance)).err().unwrap_or_default();
-    FacilityVerification { feasible: violations.is_empty(), cost, max_overload, violations }
+    FacilityVerification {
+        feasible: violations.is_empty(),
+        cost,
+        max_overload,
+        violations,
+        certified_lower_bound,
+    }
 }

@@ -198,7 +198,11 @@ impl Forms for Verification {
 
 impl Forms for FacilityVerification {
     fn text(&self) -> Vec<Block> {
-        verdict(self.cost.as_ref().map(|cost| format!("cost {}", show(&cost.0))), &self.violations)
+        let certified = (self.certified_lower_bound.as_ref()).map(|bound| {
+            Block::Line(format!("Its certificate proves that no solution costs less than {}", show(&bound.0)))
+        });
+        let score = self.cost.as_ref().map(|cost| format!("cost {}", show(&cost.0)));
+        verdict(score, &self.violations).into_iter().chain(certified).collect()
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -73,9 +73,13 @@ fn imports_point_down() {
 #[test]
 fn a_checker_sees_only_its_instance_and_solution() {
     let checkers: Vec<_> = sources()
-        .filter(|(name, _)| name.ends_with("/check.rs") || name.ends_with("/certificate/mod.rs"))
+        .filter(|(name, _)| {
+            ["/check.rs", "facility/certificate.rs", "/certificate/mod.rs"]
+                .iter()
+                .any(|it| name.ends_with(it))
+        })
         .collect();
-    assert_eq!(checkers.len(), 3);
+    assert_eq!(checkers.len(), 4);
     for (name, code) in checkers {
         assert!(after("crate::", &code).is_subset(&["base"].into()), "{name}");
         assert!(after("super::", &code).is_subset(&["instance", "solution"].into()), "{name}");

@@ -25,8 +25,9 @@ fn benchmarks(quick: bool) -> Vec<(String, Option<f64>)> {
 fn the_quick_benchmarks_give_their_published_optima() {
     let desk = Desk::new();
     for (command, optimum) in benchmarks(true) {
-        for solver in solvers() {
-            let solved = desk.json(&format!("{command} --solver {solver}"));
+        let ways = solvers().into_iter().map(|solver| format!("--method milp --solver {solver}"));
+        for way in ways.chain(["--method optimal".into()]) {
+            let solved = desk.json(&format!("{command} {way}"));
             assert_eq!(
                 solved["status"],
                 if optimum.is_some() { "optimal" } else { "infeasible" },
@@ -40,11 +41,19 @@ fn the_quick_benchmarks_give_their_published_optima() {
 #[test]
 fn the_other_benchmarks_have_their_published_optima_between_bound_and_cost() {
     let desk = Desk::new();
-    for ((command, optimum), solver) in benchmarks(false).into_iter().zip(solvers().iter().cycle()) {
-        let solved = desk.json(&format!("{command} --solver {solver} --time-limit 0.5"));
-        let (lower, upper) =
-            (solved["lower_bound"].as_f64().unwrap(), objective(&solved).unwrap_or(f64::INFINITY));
-        assert!((lower - 0.01..=upper + 0.01).contains(&optimum.unwrap()), "{command}: {lower} to {upper}");
+    for (at, (command, optimum)) in benchmarks(false).into_iter().enumerate() {
+        // Every third is also left to a solver that is stopped part of the way.
+        let plain =
+            (at % 3 == 0).then(|| format!("--method milp --solver {}", solvers()[at % solvers().len()]));
+        for way in plain.into_iter().chain(["--method optimal".into()]) {
+            let solved = desk.json(&format!("{command} {way} --time-limit 0.5"));
+            let (lower, upper) =
+                (solved["lower_bound"].as_f64().unwrap(), objective(&solved).unwrap_or(f64::INFINITY));
+            assert!(
+                (lower - 0.01..=upper + 0.01).contains(&optimum.unwrap()),
+                "{command}: {lower} to {upper}"
+            );
+        }
     }
 }
 
@@ -103,4 +112,22 @@ fn verify_rejects_an_overload_that_solve_admits() {
     desk.write("solution.json", &solved);
     let verified = desk.run("verify fixtures/depots.json solution.json --format json").exits(1).json();
     assert_eq!([&verified["cost"], &verified["max_overload"]], [&solved["cost"], &solved["max_overload"]]);
+}
+
+#[test]
+fn verify_confirms_the_certificate_of_optimal_and_no_more_than_its_prices_prove() {
+    let desk = Desk::new();
+    let mut solved = desk.json("solve fixtures/depots.json");
+    let certified = |solved: &Value| {
+        desk.write("solved.json", solved);
+        desk.json("verify fixtures/depots.json solved.json")["certified_lower_bound"].as_f64().unwrap()
+    };
+    let bound = certified(&solved);
+    assert_eq!(solved["certified_lower_bound"], bound);
+    assert!((0.9..=1.0).contains(&(bound / solved["cost"].as_f64().unwrap())));
+    solved["certificate"]["prices"] = json!({});
+    assert!(certified(&solved) < bound);
+    solved["certificate"]["prices"] = json!({"nobody": 1});
+    desk.write("solved.json", &solved);
+    desk.refuses("verify fixtures/depots.json solved.json", &["certificate", "nobody"]);
 }

@@ -8,6 +8,7 @@ pub use shape::{Counts, Shape, full_size};
 use super::{Checked, Instance, Solved, check, obstacle};
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
+use crate::graph::Cost;
 use crate::milp;
 
 pub(super) const NO_PACKING: &str =
@@ -48,40 +49,60 @@ pub fn solve(
     let Some(shape) = Shape::new(instance, form, settings)? else {
         return Ok(Solved::bounded(start.cloned(), 0));
     };
-    milp::on_chosen_solver(
-        settings,
-        |settings| solve_shape(instance, &shape, start, settings),
-        |it| it.bounds(instance),
-    )
+    solve_shape(instance, &shape, start, None, settings)
 }
 
-fn solve_shape(
+/// A limited look for something better.
+#[derive(Clone, Copy)]
+pub struct Turn {
+    pub nodes: u32,
+    /// Only a lower cost is of interest, and no higher bound.
+    pub beaten: Cost,
+}
+
+/// The result is about the shape's pairs, and has a note only where a solver finished without a proof.
+pub fn solve_shape(
     instance: &Instance,
     shape: &Shape,
     start: Option<&Checked>,
+    turn: Option<Turn>,
     settings: &Settings,
 ) -> Result<Solved> {
-    let wrong = |what: &str| Error::wrong_answer(settings.solver, what);
+    let solve = |settings: &Settings| solve_once(instance, shape, start, turn, settings);
+    milp::on_chosen_solver(settings, solve, |it| it.bounds(instance))
+}
+
+fn solve_once(
+    instance: &Instance,
+    shape: &Shape,
+    start: Option<&Checked>,
+    turn: Option<Turn>,
+    settings: &Settings,
+) -> Result<Solved> {
     let (mut model, variables) = model::build(instance, shape, false)?;
     model.start = start.map(|start| variables.values(&shape.counts(start.solution())));
+    model.node_limit = turn.map(|turn| turn.nodes);
+    model.cutoff = turn.map(|turn| variables.objective_below(turn.beaten));
     let outcome = milp::solve(model, settings)?;
     // The solver's answer is mended where its tolerance shows. Without one, first fit stands in.
     let answer = outcome.values.map(|values| variables.counts_where_open(&values));
     let mended = (answer.into_iter().chain([Counts::new()]))
         .filter_map(|counts| check(instance, shape.solution(instance, &shape.fit(&counts))).ok());
     let best = mended.chain(start.cloned()).min_by_key(|it| it.cost());
-    let lower_bound = shape.least_cost().max(outcome.bound.map_or(0, |bound| variables.cost(bound)));
-    match best.as_ref().map(|best| best.cost()) {
-        None if outcome.infeasible => Ok(Solved::infeasible(NO_PACKING)),
-        Some(_) if outcome.infeasible => {
-            Err(wrong("it calls an instance infeasible that has a checked solution"))
-        }
-        Some(cost) if lower_bound > cost => Err(wrong("its bound is above the cost of a checked solution")),
-        cost => {
-            let note = (outcome.finished && cost != Some(lower_bound)).then(|| milp::BEYOND_PRECISION.into());
-            Ok(Solved { note, ..Solved::bounded(best, lower_bound) })
-        }
+    let cost = best.as_ref().map_or(Cost::MAX, |best| best.cost());
+    let ceiling = turn.map_or(Cost::MAX, |turn| turn.beaten);
+    let lower_bound = match outcome.bound {
+        _ if outcome.infeasible => ceiling,
+        bound => shape.least_cost().max(bound.map_or(0, |bound| variables.cost(bound))),
+    };
+    if lower_bound > cost {
+        return Err(Error::wrong_answer(settings.solver, "it rules out a solution that passes the checker"));
     }
+    if lower_bound == Cost::MAX {
+        return Ok(Solved::infeasible(NO_PACKING));
+    }
+    let note = (outcome.finished && lower_bound < cost.min(ceiling)).then(|| milp::BEYOND_PRECISION.into());
+    Ok(Solved { note, ..Solved::bounded(best, lower_bound) })
 }
 
 #[cfg(test)]

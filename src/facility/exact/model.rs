@@ -129,6 +129,11 @@ impl Variables {
         self.constant + self.step * objective
     }
 
+    /// The highest objective that costs less.
+    pub fn objective_below(&self, cost: Cost) -> i128 {
+        (cost - self.constant - 1).div_euclid(self.step)
+    }
+
     /// Within its tolerance, a solver may put a few of a million clients at a closed facility.
     pub fn counts_where_open(&self, values: &Values) -> Counts {
         let mut counts = self.counts(values);

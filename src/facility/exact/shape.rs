@@ -73,6 +73,19 @@ impl Shape {
         }
     }
 
+    /// Single clients, each with its group and its whole cost at some facilities that it fits.
+    pub fn of_singles(
+        instance: &Instance,
+        rows: impl Iterator<Item = (ClientId, Vec<(FacilityId, Cost)>)>,
+    ) -> Self {
+        let mut shape = Self::unmerged(instance, Form::Compact);
+        for (id, row) in rows {
+            let class = Class { members: vec![(id, 1)], demand: instance.clients[id].demand, count: 1 };
+            shape.add_class(class, row.into_iter());
+        }
+        shape
+    }
+
     fn unmerged(instance: &Instance, form: Form) -> Self {
         let bundle = |(id, &facility)| Bundle { members: vec![id], facility, pairs: Vec::new() };
         Self {

@@ -2,7 +2,6 @@ use super::*;
 use crate::base::bounds::Bounds;
 use crate::base::exact::show;
 use crate::base::status::Status;
-use crate::graph::Cost;
 use crate::testing::{
     cheapest_assignment, facility_fixture, facility_json, line, magnitude_text, metric_instances, near_ties,
     solvers,

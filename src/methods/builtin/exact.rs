@@ -1,7 +1,6 @@
 //! The methods that prove a lower bound.
 
 use super::Builtin;
-use crate::base::error::Result;
 use crate::caching::{Solved, model};
 use crate::facility::{self, exact, exact::Form};
 use crate::methods::{Answer, Task};
@@ -16,11 +15,11 @@ pub static METHODS: &[Builtin] = &[
             search::solve(task.instance, start, task.parameters.gap, task.settings).map(Answer::checked)
         },
     )
-    .bounding(Some(|task| facility_model(task, Form::Compact))),
+    .bounding(Some(|task| facility::optimal::solve(task.instance, start(task), task.parameters.gap, task.settings).map(Answer::checked))),
     Builtin::new("milp", "equations (3) to (10) as written, handed to the solver", |task| {
         model::solve(task.instance, task.start().map(Solved::checked), task.settings).map(Answer::checked)
     })
-    .bounding(Some(|task| facility_model(task, Form::Full))),
+    .bounding(Some(|task| exact::solve(task.instance, Form::Full, start(task), task.settings).map(Answer::checked))),
     Builtin::new(
         "local-search",
         "the first round of `optimal`: prices and a short local search, no solver",
@@ -32,7 +31,6 @@ pub static METHODS: &[Builtin] = &[
     .bounding(None),
 ];
 
-fn facility_model(task: &Task<'_, facility::Instance>, form: Form) -> Result<Answer<facility::Instance>> {
-    let start = task.start().and_then(facility::Solved::checked);
-    exact::solve(task.instance, form, start, task.settings).map(Answer::checked)
+fn start<'a>(task: &'a Task<'_, facility::Instance>) -> Option<&'a facility::Checked> {
+    task.start().and_then(facility::Solved::checked)
 }
