@@ -49,9 +49,10 @@ pub use caching::{
     Checked, Draft, Figures, FileId, Instance, InstanceBuilder, Objective, Placement, ResourceId, Route,
     Solution, Solved, Stated, StationId, UserId, Violation, check,
 };
-pub use claims::{Claim, Statement, Verdict};
+pub use claims::{Claim, Fault, Statement, Verdict};
 pub use compare::{
-    CompareOptions, Comparison, FacilityComparison, Row, Uhcmfl, compare, compare_facility, compare_with,
+    CompareOptions, Comparison, FacilityComparison, Row, Uhcmfl, compare, compare_facility,
+    compare_facility_with, compare_with,
 };
 pub use formats::{AnyInstance, Input, Proposal, import, read_instance};
 pub use methods::{

@@ -6,6 +6,7 @@ use super::table_2::{Premises, judge_table_2};
 use super::{Evidence, Finding, Run};
 use crate::base::bounds::Bounds;
 use crate::base::exact::{float, show, show_briefly, whole};
+use crate::base::text::counted;
 use crate::caching::{self, Instance};
 use crate::methods::{Guarantee, Measure, StageTwo};
 use crate::reduction::Reduction;
@@ -38,9 +39,14 @@ pub fn rules_feasible(instance: &Instance, draw: &StageTwo) -> Finding {
     match (&others[..], bandwidth.first()) {
         ([], None) => Holds.because("Rules 1 to 3 give a feasible solution"),
         ([], Some(first)) => Holds.because(format!("Rules 1 to 3 break only bandwidth: {first}")),
-        ([only], _) => Violated.because(format!("by Rules 1 to 3, {only}")),
-        ([first, rest @ ..], _) => {
-            Violated.because(format!("by Rules 1 to 3, {first}; and {} more", rest.len()))
+        ([first, ..], _) => {
+            let count = if others.len() > 1 {
+                format!(", the first of {}", counted(others.len(), "broken constraint"))
+            } else {
+                String::new()
+            };
+            let finding = Violated.because(format!("by Rules 1 to 3, {first}{count}"));
+            Finding { violations: others.iter().map(ToString::to_string).collect(), ..finding }
         }
     }
 }

@@ -79,6 +79,18 @@ pub enum Statement {
     Conjecture,
 }
 
+/// Who is to blame for a violated [`Claim`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Fault {
+    /// The paper's statement is false here, although the method did what the statement asks of it.
+    Paper,
+    /// The method falls short of what was promised or believed of it.
+    Method,
+}
+
 /// One statement on one instance. It displays as a line of a report.
 #[derive(Clone, Debug, serde::Serialize)]
 pub struct Claim {
@@ -87,6 +99,11 @@ pub struct Claim {
     method: Option<String>,
     verdict: Verdict,
     detail: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fault: Option<Fault>,
+    /// Every broken constraint, where `detail` names the first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    violations: Vec<String>,
     /// The left side over the right, which guides a hunt.
     #[serde(skip)]
     pub(crate) strain: f64,
@@ -108,6 +125,11 @@ impl Claim {
         self.verdict
     }
 
+    /// Whose fault it is, if it is violated.
+    pub fn fault(&self) -> Option<Fault> {
+        self.fault
+    }
+
     /// Both sides of its inequality, or the witness against it.
     pub fn detail(&self) -> &str {
         &self.detail
@@ -126,22 +148,28 @@ impl std::fmt::Display for Claim {
 pub struct Finding {
     verdict: Verdict,
     detail: String,
+    violations: Vec<String>,
     strain: f64,
 }
 
 impl Verdict {
     pub(crate) fn because(self, detail: impl Into<String>) -> Finding {
-        Finding { verdict: self, detail: detail.into(), strain: 0.0 }
+        Finding { verdict: self, detail: detail.into(), violations: Vec::new(), strain: 0.0 }
     }
 }
 
 impl Finding {
     pub fn about(self, statement: Statement, method: Option<&str>) -> Claim {
+        let is_of_a_method =
+            matches!(statement, Statement::Table2 | Statement::Guarantee | Statement::Conjecture);
+        let fault = if is_of_a_method { Fault::Method } else { Fault::Paper };
         Claim {
             statement,
             method: method.map(String::from),
             verdict: self.verdict,
             detail: self.detail,
+            fault: (self.verdict == Verdict::Violated).then_some(fault),
+            violations: self.violations,
             strain: self.strain,
         }
     }
@@ -210,7 +238,12 @@ impl Evidence<'_> {
                 }
             }
         };
-        Some(finding.about(statement, Some(&run?.method)))
+        let mut claim = finding.about(statement, Some(&run?.method));
+        // The theorems assume an algorithm that keeps its (α, β).
+        if matches!(statement, Statement::Theorem2 | Statement::Theorem3) && claim.fault.is_some() {
+            claim.fault = self.judge(Statement::Table2, run)?.fault.or(claim.fault);
+        }
+        Some(claim)
     }
 }
 

@@ -4,8 +4,7 @@ use std::time::Duration;
 use workbench::formats;
 use workbench::report::{Format, Render, comparison_page, facility_comparison_page};
 use workbench::{
-    AnyInstance, Claim, CompareOptions, Input, Methods, Result, Saved, Uhcmfl, Verdict, compare_facility,
-    compare_with,
+    AnyInstance, CompareOptions, Input, Methods, Result, Saved, Uhcmfl, compare_facility_with, compare_with,
 };
 
 use super::arguments::{Conjecture, Externals, Pipeline, Printing, Running, Source, named, seconds};
@@ -32,7 +31,10 @@ pub struct Command {
     /// Which facility MILP to solve
     #[arg(long, value_enum, default_value_t)]
     uhcmfl: Uhcmfl,
-    /// Exit with status 1 if a claim is violated
+    /// Run the methods alone: no MILP beside them, and no claims
+    #[arg(long, conflicts_with_all = ["uhcmfl", "ratio"])]
+    methods_only: bool,
+    /// Exit with status 1 if a claim is violated, or a method crashes, hangs or gives an infeasible answer
     #[arg(long)]
     strict: bool,
     /// For each model and each method
@@ -66,12 +68,13 @@ impl Command {
         let mut options = CompareOptions::default();
         (options.parameters, options.uhcmfl, options.conjecture) =
             (self.pipeline.parameters(), self.uhcmfl, self.conjecture.guarantee()?);
+        options.methods_only = self.methods_only;
         match self.source.read(&self.printing.destination)? {
             AnyInstance::Caching(instance) => {
                 let default = if instance.departure().is_none() { CACHING_METHODS } else { GENERAL_METHODS };
                 let methods = self.methods(default.map(String::from).into())?;
                 let it = compare_with(&instance, &methods, &options, &console.watch(settings))?;
-                self.show(console, &it, it.claims(), || comparison_page(&instance, &it))
+                self.show(console, &it, it.passes(), || comparison_page(&instance, &it))
             }
             AnyInstance::Facility(_) if options.conjecture.is_some() => {
                 Err(usage("--ratio is about MBS loads, and this is a facility instance"))
@@ -82,8 +85,8 @@ impl Command {
                 if self.methods.iter().flatten().any(|name| name == "all") {
                     methods = methods.for_facility_instances();
                 }
-                let it = compare_facility(&instance, &methods, self.uhcmfl, &console.watch(settings))?;
-                self.show(console, &it, it.claims(), || facility_comparison_page(&it))
+                let it = compare_facility_with(&instance, &methods, &options, &console.watch(settings))?;
+                self.show(console, &it, it.passes(), || facility_comparison_page(&it))
             }
         }
     }
@@ -100,14 +103,13 @@ impl Command {
         &self,
         console: &Console,
         it: &impl Render,
-        claims: &[Claim],
+        passes: bool,
         page: impl Fn() -> String,
     ) -> Result<Exit> {
         self.printing.print(console, Format::Table, it)?;
         self.html
             .iter()
             .try_for_each(|path| formats::write(path, &|out| out.write_all(page().as_bytes())))?;
-        let is_violated = claims.iter().any(|claim| claim.verdict() == Verdict::Violated);
-        Ok(if self.strict && is_violated { Exit::CheckFailed } else { Exit::Done })
+        Ok(if self.strict && !passes { Exit::CheckFailed } else { Exit::Done })
     }
 }

@@ -82,6 +82,12 @@ impl Command {
             (None, _) => summarise()?,
             (Some(_), _) => deliver_witness().and_then(|()| summarise())?,
         }
+        if catch.is_cut_short {
+            let is_restarted = self.externals.programs().any(|it| !it.keep_running);
+            let advice =
+                if is_restarted { ", or spare your program its start-up with --keep-running" } else { "" };
+            console.say(format_args!("For more tries, raise --time-limit{advice}."));
+        }
         Ok(witness.and_then(|it| it.failure.as_ref()).map_or(Exit::Done, Exit::from))
     }
 }

@@ -13,6 +13,7 @@ use super::{Exit, usage};
 /// Run one method on a caching or a facility instance
 ///
 /// On a terminal it prints a summary; into a pipe or a file it writes the solution as JSON, which `verify` reads.
+/// With --output, a line of summary goes to standard error.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  workbench solve fixtures/paper.json --time-limit 10 --output solution.json"
@@ -106,7 +107,13 @@ impl Command {
             )
         };
         match &run.result {
-            Ok(solved) => also_write(solved).and_then(|()| print()).map(|()| Exit::Done),
+            Ok(solved) => {
+                also_write(solved).and_then(|()| print())?;
+                if self.printing.destination.path().is_some() {
+                    (instance, &run).headline().iter().for_each(|line| console.say(line));
+                }
+                Ok(Exit::Done)
+            }
             Err(Failure::TooLarge(reason)) => Err(Error::TooLarge(reason.clone())),
             // A summary on the terminal says by itself why the method gave up.
             Err(Failure::GaveUp(_)) if is_read => print().map(|()| Exit::Done),

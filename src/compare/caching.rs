@@ -2,17 +2,17 @@
 
 use serde::Serialize;
 
-use super::rows::{FacilityModel, Row};
-use super::{CompareOptions, Uhcmfl, side_by_side};
+use super::rows::{FacilityModel, Known, Row};
+use super::{CompareOptions, Uhcmfl, passes, side_by_side};
 use crate::base::error::{Error, Result};
 use crate::base::exact::Decimal;
 use crate::base::settings::{Settings, Solver};
 use crate::base::status::{Proof, Status};
-use crate::caching::{Instance, Solved};
+use crate::caching::{Instance, Solution, Solved, check};
 use crate::claims::{Claim, Evidence};
 use crate::formats::json::FORMAT;
 use crate::formats::{Measures, Rounding};
-use crate::methods::{Methods, Run, Task, run_for_claims};
+use crate::methods::{Methods, Parameters, Run, Task, run, run_for_claims};
 use crate::reduction::{Reduction, Variant};
 
 /// What [`compare`](crate::compare()) found. It serialises to the JSON of `workbench compare`.
@@ -47,7 +47,7 @@ pub struct Facts {
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Models {
-    pub jrc_ur: CachingModel,
+    pub jrc_ur: Option<CachingModel>,
     pub uhcmfl: Option<FacilityModel>,
 }
 
@@ -93,6 +93,11 @@ impl Comparison {
     pub fn claims(&self) -> &[Claim] {
         &self.claims
     }
+
+    /// Whether no claim is violated, and no method broke or gave an infeasible answer.
+    pub fn passes(&self) -> bool {
+        passes(&self.claims, self.methods.iter().map(|row| &row.remarks))
+    }
 }
 
 fn serialize_optimum<S: serde::Serializer>(optimum: &Solved, serializer: S) -> Result<S::Ok, S::Error> {
@@ -117,7 +122,10 @@ pub fn compare_with(
     settings: &Settings,
 ) -> Result<Comparison> {
     settings.check()?;
-    let CompareOptions { parameters, uhcmfl, conjecture } = options;
+    if options.methods_only {
+        return compare_methods(instance, methods, options.parameters, settings);
+    }
+    let CompareOptions { parameters, uhcmfl, conjecture, .. } = options;
     let note =
         instance.departure().map(|why| format!("The reduction and the paper's claims do not apply: {why}"));
     let reduction = match Reduction::new(instance, parameters.c, Variant::General) {
@@ -166,22 +174,58 @@ pub fn compare_with(
         format: FORMAT,
         instance: Facts::new(instance),
         exact: Models {
-            jrc_ur,
+            jrc_ur: Some(jrc_ur),
             uhcmfl: (*uhcmfl != Uhcmfl::Off && note.is_none())
                 .then(|| FacilityModel::new(solved, form, solver, seconds)),
         },
-        methods: shown.map(|run| Row::new(run, &bounds, facility_optimum.as_ref())).collect(),
+        methods: rows(
+            shown,
+            methods,
+            &Known { instance, optimum: bounds, facility_optimum, claims: &claims },
+        ),
         optimum,
         claims,
         note,
     })
 }
 
+/// The optimum is known only as far as one of the methods proves it.
+fn compare_methods(
+    instance: &Instance,
+    methods: &Methods,
+    parameters: Parameters,
+    settings: &Settings,
+) -> Result<Comparison> {
+    let runs = settings.in_parallel(methods.0.iter().collect(), |method, settings| {
+        run(&**method, &Task::new(instance, parameters, settings))
+    });
+    let runs: Vec<Run> = runs.into_iter().collect::<Result<_>>()?;
+    let optimum = optimum(instance, &runs)?;
+    let bounds = optimum.bounds().map(|ticks| ticks * instance.tick().rational());
+    let known = Known { instance, optimum: bounds, facility_optimum: None, claims: &[] };
+    Ok(Comparison {
+        format: FORMAT,
+        instance: Facts::new(instance),
+        exact: Models { jrc_ur: None, uhcmfl: None },
+        methods: rows(runs.into_iter(), methods, &known),
+        optimum,
+        claims: Vec::new(),
+        note: None,
+    })
+}
+
+/// The runs are in the order of the methods.
+fn rows(runs: impl Iterator<Item = Run>, methods: &Methods, known: &Known<'_>) -> Vec<Row> {
+    runs.zip(&methods.0).map(|(run, method)| Row::new(run, &method.profile(), known)).collect()
+}
+
 /// A bound above any checked cost is a wrong answer, whichever two methods they come from.
 fn optimum(instance: &Instance, runs: &[Run]) -> Result<Solved> {
     let solved = || runs.iter().filter_map(|run| Some((&run.method, run.result.as_ref().ok()?)));
     let best = solved().map(|(_, it)| &it.checked).min_by_key(|it| it.cost_ticks());
-    let best = best.ok_or_else(|| Error::Solver("no exact method gave an answer".into()))?;
+    let uncached =
+        || check(instance, Solution::default()).map_err(|all| Error::wrong_answer("the checker", &all[0]));
+    let best = best.cloned().map_or_else(uncached, Ok)?;
     let bounds = solved().filter_map(|(method, it)| Some((method, it.bound?)));
     let (prover, bound) =
         bounds.max_by_key(|&(_, (bound, proof))| (bound, proof == Proof::Certificate)).unzip();
@@ -193,7 +237,7 @@ fn optimum(instance: &Instance, runs: &[Run]) -> Result<Solved> {
         );
         return Err(Error::wrong_answer(method, cause));
     }
-    Ok(Solved { bound, ..Solved::new(best.clone()) })
+    Ok(Solved { bound, ..Solved::new(best) })
 }
 
 impl Facts {

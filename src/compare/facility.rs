@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::rows::{FacilityModel, Factors, Gap, Remarks};
-use super::{Uhcmfl, side_by_side};
+use super::{CompareOptions, Uhcmfl, passes, side_by_side};
 use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result};
-use crate::base::exact::float;
+use crate::base::exact::{Rational, float};
 use crate::base::settings::Settings;
 use crate::base::status::Status;
 use crate::claims::{Claim, Premises, Statement, Verdict, judge_table_2};
@@ -23,12 +23,20 @@ pub struct FacilityComparison {
     pub(crate) exact: Models,
     pub(crate) methods: Vec<Row>,
     claims: Vec<Claim>,
+    /// `None` where no solution exists.
+    #[serde(skip)]
+    pub(crate) optimum: Option<Bounds>,
 }
 
 impl FacilityComparison {
     /// Whether the costs are a metric, then Table II for each of its algorithms.
     pub fn claims(&self) -> &[Claim] {
         &self.claims
+    }
+
+    /// Whether no claim is violated, and no method broke or gave an infeasible answer.
+    pub fn passes(&self) -> bool {
+        passes(&self.claims, self.methods.iter().map(|row| &row.remarks))
     }
 }
 
@@ -68,17 +76,35 @@ pub fn compare_facility(
     uhcmfl: Uhcmfl,
     settings: &Settings,
 ) -> Result<FacilityComparison> {
+    compare_facility_with(
+        instance,
+        methods,
+        &CompareOptions { uhcmfl, ..CompareOptions::default() },
+        settings,
+    )
+}
+
+/// [`compare_facility`] with options, of which `uhcmfl` and `methods_only` concern it.
+pub fn compare_facility_with(
+    instance: &Instance,
+    methods: &Methods,
+    options: &CompareOptions,
+    settings: &Settings,
+) -> Result<FacilityComparison> {
     settings.check()?;
+    let judges = !options.methods_only;
+    let uhcmfl = if judges { options.uhcmfl } else { Uhcmfl::Off };
     let form = uhcmfl.form(instance)?;
     let solve =
         |settings: &Settings| form.map(|form| optimum_of(instance, uhcmfl, form, settings)).transpose();
     let (model, runs) = side_by_side(settings, solve, &methods.0, |method, settings| {
-        run_for_claims(&**method, &Task::new(instance, Parameters::default(), settings), true)
+        run_for_claims(&**method, &Task::new(instance, Parameters::default(), settings), judges)
     })?;
     let optimum = tightest(instance, model.as_ref().map(|it| &it.0), &runs)?;
     let model = model.map(|(it, form, seconds)| {
         FacilityModel::new(Ok((instance, None, &it)), form, settings.solver, seconds)
     });
+    let claims = if judges { claims(instance, &runs, optimum.as_ref(), settings) } else { Vec::new() };
     Ok(FacilityComparison {
         format: FORMAT,
         instance: Facts {
@@ -88,8 +114,9 @@ pub fn compare_facility(
             demand: instance.total_demand(),
         },
         exact: Models { uhcmfl: model },
-        methods: runs.iter().map(|run| row(instance, run, optimum.as_ref())).collect(),
-        claims: claims(instance, &runs, optimum.as_ref(), settings),
+        methods: runs.iter().map(|run| row(instance, run, optimum.as_ref(), &claims)).collect(),
+        claims,
+        optimum,
     })
 }
 
@@ -141,18 +168,20 @@ fn claims(
     [metric.about(Statement::Metric, None)].into_iter().chain(algorithms).collect()
 }
 
-/// The model's bounds, with the cheapest answer within capacity that any method found.
+/// The best bound, with the cheapest answer within capacity, that the model or any method has.
 fn tightest(instance: &Instance, model: Option<&Solved>, runs: &[Run<Instance>]) -> Result<Option<Bounds>> {
     let all = runs.iter().filter_map(|run| run.result.as_ref().ok()).chain(model);
-    let upper = all.filter_map(Solved::checked).map(|it| instance.money(it.cost())).min();
-    let lower = model.map_or(Some(Default::default()), |model| Some(model.bounds(instance)?.lower));
+    let upper = all.clone().filter_map(Solved::checked).map(|it| instance.money(it.cost())).min();
+    let mut lowers = all.map(|it| Some(it.bounds(instance)?.lower));
+    let lower = lowers.try_fold(Rational::default(), |best, lower| Some(best.max(lower?)));
     if upper.as_ref().is_some_and(|upper| lower.as_ref().is_none_or(|lower| upper < lower)) {
         return Err(Error::wrong_answer("the solver", "a checked solution beats its bound"));
     }
     Ok(lower.map(|lower| Bounds { lower, upper }))
 }
 
-fn row(instance: &Instance, run: &Run<Instance>, optimum: Option<&Bounds>) -> Row {
+fn row(instance: &Instance, run: &Run<Instance>, optimum: Option<&Bounds>, claims: &[Claim]) -> Row {
+    let claims = claims.iter().filter(|claim| claim.method() == Some(&run.method));
     let solved = run.result.as_ref();
     let measured = solved.ok().and_then(Solved::measured);
     let cost = measured.map(|it| instance.money(it.cost()));
@@ -162,7 +191,7 @@ fn row(instance: &Instance, run: &Run<Instance>, optimum: Option<&Bounds>) -> Ro
         gap: cost.as_ref().zip(optimum).map(|(cost, optimum)| Gap::new(cost, optimum)).unwrap_or_default(),
         cost: cost.map(Exact),
         max_overload: measured.and_then(|it| it.max_overload(instance)).as_ref().map(float),
-        factors: run.steps().map(|trial| Factors::new(trial, optimum)),
+        factors: run.steps().map(|trial| Factors::new(trial, optimum, claims)),
         remarks: Remarks::new(solved.map(|it| it.note.as_ref())),
         seconds: run.seconds,
     }

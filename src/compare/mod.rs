@@ -5,13 +5,14 @@ mod facility;
 mod rows;
 
 pub use caching::{Comparison, compare_with};
-pub use facility::{FacilityComparison, compare_facility};
+pub use facility::{FacilityComparison, compare_facility, compare_facility_with};
 pub use rows::{FacilityModel, Factors, Gap, Remarks, Row};
 
 use crate::base::error::{Error, Result, advise};
 use crate::base::limits;
 use crate::base::settings::Settings;
 use crate::caching::Instance;
+use crate::claims::{Claim, Verdict};
 use crate::facility::exact::{self, Form, full_size};
 use crate::facility::{Assignment, Solved};
 use crate::methods::{Guarantee, Methods, Parameters, timed};
@@ -90,6 +91,13 @@ pub struct CompareOptions {
     pub uhcmfl: Uhcmfl,
     /// A ratio to check for every method.
     pub conjecture: Option<Guarantee>,
+    /// Runs the methods alone: neither MILP is solved, and no claim is judged.
+    pub methods_only: bool,
+}
+
+/// Whether no claim is violated, and no method broke or gave an infeasible answer.
+fn passes<'a>(claims: &[Claim], mut remarks: impl Iterator<Item = &'a Remarks>) -> bool {
+    claims.iter().all(|claim| claim.verdict() != Verdict::Violated) && !remarks.any(|it| it.is_faulty)
 }
 
 /// Solves both MILPs, runs the methods beside them, and judges every claim. The time limit of

@@ -7,13 +7,14 @@ use crate::base::bounds::Bounds;
 use crate::base::exact::{Decimal, Rational, float};
 use crate::base::settings::Solver;
 use crate::base::status::Status;
-use crate::caching::Checked;
+use crate::caching::{Checked, Instance, Routing, Solution, Solved, check};
+use crate::claims::{Claim, Statement, Verdict};
 use crate::facility;
 use crate::facility::Form;
 use crate::formats::Measures;
 use crate::formats::json::Exact;
 use crate::graph::Cost;
-use crate::methods::{Failure, Run, Trial};
+use crate::methods::{Failure, Profile, Run, Trial};
 
 /// The load difference (26), (value − optimum) / optimum. It is undefined where the optimum is 0.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -50,16 +51,26 @@ pub struct Factors {
     /// Cost / Q*, where Q* is proven and positive.
     pub measured_alpha: Option<f64>,
     pub measured_beta: Option<f64>,
+    /// The instance meets the promise's conditions, and no limit stopped the algorithm.
+    pub promise_applies: bool,
 }
 
 impl Factors {
-    pub fn new(trial: &Trial, optimum: Option<&Bounds>) -> Self {
+    /// `claims` are those about this algorithm's run.
+    pub fn new<'a>(
+        trial: &Trial,
+        optimum: Option<&Bounds>,
+        mut claims: impl Iterator<Item = &'a Claim>,
+    ) -> Self {
+        let is_inapplicable =
+            claims.any(|it| it.statement == Statement::Table2 && it.verdict() == Verdict::NotApplicable);
         let optimum = optimum.and_then(Bounds::exact).filter(|optimum| optimum.is_positive());
         Self {
             promised_alpha: float(&trial.promised[0]),
             promised_beta: float(&trial.promised[1]),
             measured_alpha: optimum.map(|optimum| float(&(&trial.cost / optimum))),
             measured_beta: trial.overload.as_ref().map(float),
+            promise_applies: trial.unmet.is_none() && !trial.stopped && !is_inapplicable,
         }
     }
 }
@@ -73,6 +84,9 @@ pub struct Remarks {
     pub violations: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
+    /// The method broke or gave an infeasible answer. A stated limit is no fault.
+    #[serde(skip)]
+    pub is_faulty: bool,
 }
 
 impl Remarks {
@@ -83,13 +97,51 @@ impl Remarks {
                 error: Some("its answer is infeasible".into()),
                 violations: violations.clone(),
                 note: None,
+                is_faulty: true,
             },
-            Err(failure) => Self { error: Some(failure.to_string()), ..Self::default() },
+            Err(failure) => Self {
+                error: Some(failure.to_string()),
+                is_faulty: matches!(failure, Failure::Broke(_)),
+                ..Self::default()
+            },
         }
     }
 
     pub fn lines(&self) -> impl Iterator<Item = &String> {
         self.error.iter().chain(&self.violations).chain(&self.note)
+    }
+}
+
+/// How a method's requests found their stations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+pub enum Routed {
+    /// No routing of its placement costs less.
+    Best,
+    /// It left the routing to us, which is NP-hard here, and ours is not proven best.
+    BestFound,
+    Nearest,
+    Own,
+}
+
+impl Routed {
+    /// With the cost of a better routing of the same placement, if one is found without a solver.
+    fn of(instance: &Instance, solved: &Solved, profile: &Profile) -> (Self, Option<Decimal>) {
+        let cost = solved.checked.cost_ticks();
+        match solved.routing_bound {
+            _ if solved.status() == Status::Optimal => return (Self::Best, None),
+            Some(bound) => return (if bound < cost { Self::BestFound } else { Self::Best }, None),
+            None => {}
+        }
+        let rerouted = Solution::routed_optimally(instance, solved.checked.solution().placement.clone());
+        let better = check(instance, rerouted).ok().filter(|it| it.cost_ticks() < cost).map(|it| it.cost());
+        let kind = match better {
+            _ if profile.routes_to_nearest => Self::Nearest,
+            None if instance.routing() != Routing::Packing => Self::Best,
+            _ => Self::Own,
+        };
+        (kind, better)
     }
 }
 
@@ -103,6 +155,11 @@ pub struct Row {
     #[serde(flatten)]
     pub(crate) gap: Gap,
     pub(crate) lower_bound: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) routing: Option<Routed>,
+    /// The cost of its placement under a better routing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) rerouted_cost: Option<Decimal>,
     #[serde(skip_serializing_if = "Option::is_none")]
     routing_lower_bound: Option<Decimal>,
     /// What the method says of the optimum without proof.
@@ -124,10 +181,21 @@ pub struct Row {
     checked: Option<Checked>,
 }
 
+/// What a row is measured against.
+pub struct Known<'a> {
+    pub instance: &'a Instance,
+    /// In the user's units.
+    pub optimum: Bounds,
+    pub facility_optimum: Option<Bounds>,
+    pub claims: &'a [Claim],
+}
+
 impl Row {
-    /// `optimum` is in the user's units.
-    pub(super) fn new(run: Run, optimum: &Bounds, facility_optimum: Option<&Bounds>) -> Self {
-        let solved = run.result.as_ref().ok();
+    pub(super) fn new(run: Run, profile: &Profile, known: &Known<'_>) -> Self {
+        let (solved, Known { instance, optimum, facility_optimum, claims }) =
+            (run.result.as_ref().ok(), known);
+        let claims = claims.iter().filter(|claim| claim.method() == Some(&run.method));
+        let (routing, rerouted_cost) = solved.map(|it| Routed::of(instance, it, profile)).unzip();
         let (measures, stage_two) = (Measures::of(solved.map(|it| &it.checked)), run.steps());
         let stated_lower_bound = solved.and_then(|it| it.stated_bound);
         let refuted = stated_lower_bound.filter(|&bound| optimum.is_below(&bound.rational()));
@@ -140,10 +208,12 @@ impl Row {
             measures,
             gap: measures.cost.map(|cost| Gap::new(&cost.rational(), optimum)).unwrap_or_default(),
             lower_bound: solved.and_then(|it| it.cost_bound()),
+            routing,
+            rerouted_cost: rerouted_cost.flatten(),
             routing_lower_bound: solved.and_then(|it| it.routing_bound()),
             literal_mbs_load: stage_two.map(|it| it.literal.mbs_load()),
             repaired_mbs_load: stage_two.map(|it| it.repaired_load),
-            factors: stage_two.map(|it| Factors::new(&it.trial, facility_optimum)),
+            factors: stage_two.map(|it| Factors::new(&it.trial, facility_optimum.as_ref(), claims)),
             remarks: Remarks::new(run.result.as_ref().map(|it| refuted.as_ref().or(it.note.as_ref()))),
             seconds: run.seconds,
             applies: !matches!(run.result, Err(Failure::NotApplicable(_))),

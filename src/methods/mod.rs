@@ -72,6 +72,8 @@ pub struct Profile {
     pub solves_facility_instances: bool,
     /// Any text that changes with the method's code. A sweep reuses only the runs stored under the same.
     pub version: String,
+    /// It sends each request to the nearest station that has the file, and not by the best routing.
+    pub routes_to_nearest: bool,
     /// A fault of ours is an error, and not a result.
     is_built_in: bool,
     /// The algorithm of Table II that it runs.

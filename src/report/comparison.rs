@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Block, Forms, Table, or_blank, or_dash, overload, rounded};
-use crate::base::exact::{Decimal, float, show};
+use super::legend::legend;
+use super::{Block, Forms, Table, opening, or_blank, or_dash, overload, rounded};
+use crate::base::exact::{Decimal, Rational, float, show};
 use crate::base::status::{Proof, Status};
 use crate::base::text::{counted, grouped, printable};
 use crate::claims::Claim;
@@ -11,27 +12,41 @@ use crate::compare::{Comparison, FacilityComparison, FacilityModel, Factors, Gap
 use crate::formats::Measures;
 use crate::formats::json::{self, Exact};
 
+/// A reader sees this many broken constraints of one method.
+const VIOLATIONS: usize = 10;
+
 fn money(value: Option<&Exact>) -> Option<String> {
     value.map(|value| show(&value.0))
 }
 
+/// Only 0 shows as 0.
 fn percent(share: f64) -> String {
-    format!("{:+.1}%", 100.0 * share)
+    match 100.0 * share {
+        0.0 => "+0.0%".into(),
+        0.0..0.05 => "+<0.1%".into(),
+        -0.05..0.0 => "-<0.1%".into(),
+        percent => format!("{percent:+.1}%"),
+    }
 }
 
 fn gap(gap: &Gap) -> String {
-    let range = gap
-        .gap_range
-        .map(|(least, most)| format!("{} to {}", percent(least), most.map_or("∞".into(), percent)));
+    let range = gap.gap_range.map(|(least, most)| match (percent(least), most.map(percent)) {
+        (least, None) => format!("≥ {least}"),
+        (least, Some(most)) if least == most => format!("≈ {least}"),
+        (least, Some(most)) => format!("{least} to {most}"),
+    });
     or_dash(gap.gap.map(percent).or(range))
 }
 
-/// The promised pair and the measured pair.
-fn factors(factors: Option<&Factors>) -> [String; 2] {
+/// The promised pair, where it applies, and the measured pair. They go with the claims.
+fn factors(factors: Option<&Factors>, claims: &[Claim]) -> [String; 2] {
+    let factors = factors.filter(|_| !claims.is_empty());
     let pair =
         |alpha: Option<f64>, beta| format!("{}, {}", or_dash(alpha.map(|it| rounded(it, 3))), overload(beta));
     [
-        factors.map(|it| pair(Some(it.promised_alpha), Some(it.promised_beta))),
+        factors
+            .filter(|it| it.promise_applies)
+            .map(|it| pair(Some(it.promised_alpha), Some(it.promised_beta))),
         factors.map(|it| pair(it.measured_alpha, it.measured_beta)),
     ]
     .map(or_blank)
@@ -41,7 +56,11 @@ fn remarks<'a>(rows: impl Iterator<Item = (&'a str, &'a Remarks)>) -> impl Itera
     rows.flat_map(|(method, remarks)| {
         let error =
             remarks.error.iter().map(move |error| Block::Listing(format!("{}: {error}", printable(method))));
-        let others = remarks.violations.iter().chain(&remarks.note);
+        let all = remarks.violations.len();
+        let rest = (all > VIOLATIONS)
+            .then(|| format!("these are the first of {}; the JSON has all", grouped(all as u64)));
+        let others =
+            remarks.violations.iter().take(VIOLATIONS).cloned().chain(rest).chain(remarks.note.clone());
         error.chain(others.map(move |line| Block::Line(format!("{method}: {line}"))))
     })
 }
@@ -58,11 +77,15 @@ fn unproven(status: Status, bound: Option<String>) -> Option<String> {
     bound.filter(|_| status != Status::Optimal).map(|bound| format!("stopped with the bound at {bound}"))
 }
 
+fn why(claim: &Claim) -> String {
+    format!("{}{}", or_blank(claim.fault().map(|fault| format!("the {fault}'s fault: "))), claim.detail())
+}
+
 /// Methods with the same verdict for the same reason share a row.
-pub fn claims(claims: &[Claim]) -> Table {
+fn claims(claims: &[Claim]) -> Table {
     let mut merged = indexmap::IndexMap::<_, Vec<&str>>::new();
     claims.iter().for_each(|claim| {
-        merged.entry((claim.statement, claim.verdict(), claim.detail())).or_default().extend(claim.method())
+        merged.entry((claim.statement, claim.verdict(), why(claim))).or_default().extend(claim.method())
     });
     merged.sort_by_key(|key, _| key.0);
     let mut table = Table::new(["Claim", "Method", "Verdict", "Why"]);
@@ -71,7 +94,7 @@ pub fn claims(claims: &[Claim]) -> Table {
         let methods = numbers
             .filter(|all| all.len() > 1)
             .map_or_else(|| methods.join(", "), |numbers| format!("facility-{}", numbers.join(",")));
-        table.push([statement.to_string(), methods, verdict.to_string(), detail.into()]);
+        table.push([statement.to_string(), methods, verdict.to_string(), detail]);
     }
     table.without_empty_columns()
 }
@@ -118,30 +141,39 @@ pub fn tell_bounds(cost: Decimal, lower_bound: Decimal, proof: Option<Proof>) ->
     if cost <= lower_bound {
         return format!("{cost}, proven optimal{by}");
     }
-    let gap = match 100.0 * float(&((cost.rational() - lower_bound.rational()) / cost.rational())) {
-        ..0.005 => "under 0.01".into(),
-        percent => format!("{percent:.2}"),
-    };
-    format!("{cost}, not proven optimal; at least {lower_bound}{by} (a gap of {gap}%)")
+    let gap = tell_gap(&cost.rational(), &lower_bound.rational());
+    format!("{cost}, not proven optimal; at least {lower_bound}{by} ({gap})")
+}
+
+/// How much of a cost above its bound is unproven.
+pub fn tell_gap(cost: &Rational, lower_bound: &Rational) -> String {
+    match 100.0 * float(&((cost - lower_bound) / cost)) {
+        ..0.005 => "a gap of under 0.01%".into(),
+        percent => format!("a gap of {percent:.2}%"),
+    }
 }
 
 /// Everything but the claims.
-pub fn overview(comparison: &Comparison) -> Vec<Block> {
+fn overview(comparison: &Comparison) -> Vec<Block> {
     let (facts, optimum, direct) = (&comparison.instance, &comparison.optimum, &comparison.exact.jrc_ur);
     let sizes =
         [(facts.stations as u64, "station"), (facts.users as u64, "user"), (facts.files as u64, "file")];
     let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(", ");
     let heading = if facts.cost_is_load { "MBS load" } else { "Cost" };
     let mut models = Table::new(["Exact model", "Solver", "Status", heading, "Note"]);
-    let note =
-        direct.note.clone().or(unproven(direct.status, direct.lower_bound.map(|bound| bound.to_string())));
-    models.push([
-        "JRC-UR".into(),
-        direct.solver.to_string(),
-        direct.status.to_string(),
-        or_dash(direct.cost),
-        or_blank(note),
-    ]);
+    if let Some(direct) = direct {
+        let note = direct
+            .note
+            .clone()
+            .or(unproven(direct.status, direct.lower_bound.map(|bound| bound.to_string())));
+        models.push([
+            "JRC-UR".into(),
+            direct.solver.to_string(),
+            direct.status.to_string(),
+            or_dash(direct.cost),
+            or_blank(note),
+        ]);
+    }
     if let Some(model) = &comparison.exact.uhcmfl {
         let sum = money(model.cost.as_ref())
             .zip(money(model.offset.as_ref()))
@@ -157,8 +189,17 @@ pub fn overview(comparison: &Comparison) -> Vec<Block> {
                 .chain([or_dash(money(model.mbs_load.as_ref())), notes.join("; ")]),
         );
     }
-    let headings =
-        ["Method", heading, "Above optimum", "By Rules 1-3", "Repaired", "Promised α, β", "Measured α, β"];
+    let headings = [
+        "Method",
+        heading,
+        "Above optimum",
+        "Routing",
+        "Routed better",
+        "By Rules 1-3",
+        "Repaired",
+        "Promised α, β",
+        "Measured α, β",
+    ];
     let mut methods = Table::new(headings.into_iter().chain(MEASURES));
     for row in comparison.methods().iter().filter(|row| row.applies) {
         let other = |load: Option<u64>| or_blank(load.filter(|_| row.repaired_mbs_load != row.mbs_load()));
@@ -166,36 +207,40 @@ pub fn overview(comparison: &Comparison) -> Vec<Block> {
             row.method().into(),
             or_dash(row.cost()),
             gap(&row.gap),
+            or_blank(row.routing),
+            or_blank(row.rerouted_cost),
             or_blank(row.literal_mbs_load),
             other(row.repaired_mbs_load),
         ];
         // In the paper's model the load says it all.
         let measures = measures(&row.measures).map(|it| or_blank(it.filter(|_| !facts.cost_is_load)));
-        methods.push(loads.into_iter().chain(factors(row.factors.as_ref())).chain(measures));
+        methods.push(
+            loads.into_iter().chain(factors(row.factors.as_ref(), comparison.claims())).chain(measures),
+        );
     }
     let uncovered =
         facts.uncovered_requests.as_count().map_or_else(|| facts.uncovered_requests.to_string(), grouped);
     let mut blocks = vec![
+        opening::of_caching(comparison),
         Block::Line(format!(
             "{}: {sizes}, {} ({uncovered} out of every range)",
             facts.name,
             tell_requests(facts.requests)
         )),
-        Block::Line(format!(
-            "Least {}: {}",
-            objective(facts.cost_is_load),
-            tell_bounds(optimum.checked.cost(), *comparison.cost_bounds().start(), optimum.proof())
-        )),
-        Block::Table(models.without_empty_columns()),
     ];
+    blocks.extend(optimum.cost_bound().map(|bound| {
+        let least = tell_bounds(optimum.checked.cost(), bound, optimum.proof());
+        Block::Line(format!("Least {}: {least}", objective(facts.cost_is_load)))
+    }));
+    blocks.extend((!models.is_empty()).then(|| Block::Table(models.without_empty_columns())));
     blocks.extend((!methods.is_empty()).then(|| Block::Table(methods.without_empty_columns())));
     let applying = comparison.methods().iter().filter(|row| row.applies);
     blocks.extend(remarks(applying.map(|row| (row.method(), &row.remarks))));
-    blocks.extend(facts.rounding.note().into_iter().chain(comparison.note.clone()).map(Block::Line));
+    blocks.extend(facts.rounding.note().map(Block::Line));
     blocks
 }
 
-pub fn facility_overview(comparison: &FacilityComparison) -> Vec<Block> {
+fn facility_overview(comparison: &FacilityComparison) -> Vec<Block> {
     let facts = &comparison.instance;
     let sizes = format!(
         "{}, {}, a demand of {}",
@@ -203,7 +248,8 @@ pub fn facility_overview(comparison: &FacilityComparison) -> Vec<Block> {
         counted(facts.clients, "client"),
         grouped(facts.demand)
     );
-    let mut blocks = vec![Block::Line(format!("{}: {sizes}", facts.name))];
+    let mut blocks =
+        vec![opening::of_facilities(comparison), Block::Line(format!("{}: {sizes}", facts.name))];
     if let Some(model) = &comparison.exact.uhcmfl {
         let mut table = Table::new(["Exact model", "Solver", "Status", "Cost", "Note"]);
         let note = model.note.clone().or(unproven(model.status, money(model.lower_bound.as_ref())));
@@ -219,7 +265,7 @@ pub fn facility_overview(comparison: &FacilityComparison) -> Vec<Block> {
         methods.push(
             [row.method.clone(), or_dash(money(row.cost.as_ref())), gap(&row.gap), overload]
                 .into_iter()
-                .chain(factors(row.factors.as_ref())),
+                .chain(factors(row.factors.as_ref(), comparison.claims())),
         );
     }
     blocks.extend((!methods.is_empty()).then(|| Block::Table(methods.without_empty_columns())));
@@ -300,9 +346,11 @@ fn csv(comparison: &Comparison) -> Table {
             .chain([or_blank(it.score)])
             .collect()
     };
-    let values = [direct.mbs_load, direct.lower_bound].map(text);
-    let row = exact_row("jrc-ur", direct.status, values, direct.seconds, direct.note.as_ref());
-    let mut rows = vec![with_measures(row, Measures { cost: direct.cost, ..Measures::default() })];
+    let mut rows = Vec::from_iter(direct.iter().map(|it| {
+        let values = [it.mbs_load, it.lower_bound].map(text);
+        let row = exact_row("jrc-ur", it.status, values, it.seconds, it.note.as_ref());
+        with_measures(row, Measures { cost: it.cost, ..Measures::default() })
+    }));
     rows.extend(comparison.exact.uhcmfl.iter().map(|it| {
         let bound = it
             .lower_bound
@@ -359,7 +407,10 @@ macro_rules! forms {
         impl Forms for $comparison {
             fn text(&self) -> Vec<Block> {
                 let claims = Some(claims(self.claims())).filter(|table| !table.is_empty());
-                $overview(self).into_iter().chain(claims.map(Block::Table)).collect()
+                let mut blocks = $overview(self);
+                blocks.extend(claims.map(Block::Table));
+                blocks.extend(legend(&blocks));
+                blocks
             }
             fn json(&self, out: &mut dyn Write) -> io::Result<()> {
                 json::write(out, self)

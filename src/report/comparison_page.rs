@@ -3,7 +3,7 @@
 use maud::html;
 
 use super::chart::{Chart, Line, Panel, Point, Style};
-use super::comparison::{claims, objective, overview};
+use super::comparison::objective;
 use super::map::map;
 use super::page::{blocks, page};
 use super::solution::bandwidth_in_requests;
@@ -47,11 +47,7 @@ pub fn comparison_page(instance: &Instance, comparison: &Comparison) -> String {
         );
     }
     let body = html! {
-        (blocks(&overview(comparison)))
-        @if !comparison.claims().is_empty() {
-            h2 { "Claims" }
-            (claims(comparison.claims()).html())
-        }
+        (blocks(&comparison.text()))
         @if !maps.is_empty() {
             h2 { "Who serves whom" }
             p { "Triangles are stations, circles their ranges. A line joins a user to each station that serves it." }

@@ -17,6 +17,9 @@ impl Catch {
 impl std::fmt::Display for Catch {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let tried = counted(self.tried, "instance");
+        let caveat = |usual| {
+            if self.is_cut_short { "Time ran out after so few tries that this says little." } else { usual }
+        };
         let Some(witness) = &self.witness else {
             let verdicts =
                 self.verdicts.iter().map(|(verdict, &count)| format!("{} {verdict}", grouped(count)));
@@ -24,13 +27,19 @@ impl std::fmt::Display for Catch {
                 verdicts.reduce(|all, next| format!("{all}, {next}")).map(|all| format!(" ({all})"));
             return write!(
                 f,
-                "Nothing found in {tried}{}. That is evidence, not a proof.",
-                super::or_blank(verdicts)
+                "Nothing found in {tried}{}. {}",
+                super::or_blank(verdicts),
+                caveat("That is evidence, not a proof.")
             );
         };
         match witness.ratio {
             Some(ratio) => {
-                write!(f, "Worst ratio in {tried}: {ratio:.3}; {}. A worse one may exist.", witness.detail)
+                write!(
+                    f,
+                    "Worst ratio in {tried}: {ratio:.3}; {}. {}",
+                    witness.detail,
+                    caveat("A worse one may exist.")
+                )
             }
             None => write!(f, "Found after {tried}: {}", witness.detail),
         }
@@ -47,7 +56,7 @@ impl Forms for Catch {
         let (witness, detail) = (self.witness.as_ref(), self.to_string());
         let mut summary = serde_json::json!({
             "found": witness.is_some(), "tried": self.tried, "seconds": self.seconds,
-            "ratio": witness.and_then(|it| it.ratio), "detail": detail,
+            "ratio": witness.and_then(|it| it.ratio), "detail": detail, "cut_short": self.is_cut_short,
         });
         if witness.is_some() {
             summary["instance"] = serde_json::from_slice(&self.witness_json()?)?;

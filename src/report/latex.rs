@@ -35,30 +35,46 @@ const GREEK: [&str; 25] = [
 ];
 
 impl Table {
-    /// With its caption, and the label `tab:<label>`. A wide table spans both columns of a page.
+    /// With its caption, and the label `tab:<label>`. A wide table spans both columns of a page, and a
+    /// wider one goes on below itself, under its first column.
     pub fn latex(&self, label: &str) -> String {
-        let columns = 0..self.header.len();
         let widest =
             |at: usize| self.rows.iter().chain([&self.header]).map(|row| row[at].chars().count()).max();
-        let width: usize = columns.clone().map(|at| widest(at).unwrap_or(0) + 2).sum();
-        let float = if width > COLUMN { "table*" } else { "table" };
-        let size = if width > 2 * COLUMN { "scriptsize" } else { "footnotesize" };
-        let alignment: String = columns.map(|at| if self.is_numeric(at) { 'r' } else { 'l' }).collect();
-        let line = |row: &[String], number: Option<usize>| {
-            let cell =
-                |(at, text): (usize, &String)| match number.is_some_and(|it| self.bold.contains(&(it, at))) {
-                    true => format!("\\textbf{{{}}}", escaped(text)),
-                    false => escaped(text),
-                };
-            // The empty group keeps a leading [ or * from joining the \\ before it.
-            format!("{{}}{} \\\\\n", row.iter().enumerate().map(cell).collect::<Vec<_>>().join(" & "))
-        };
-        let body: String = self.rows.iter().enumerate().map(|(at, row)| line(row, Some(at))).collect();
-        let (caption, header) = (escaped(&self.caption), line(&self.header, None));
+        let width = |columns: &[usize]| columns.iter().map(|&at| widest(at).unwrap_or(0) + 2).sum::<usize>();
+        let mut parts: Vec<Vec<usize>> = Vec::new();
+        for column in 0..self.header.len() {
+            match parts.last_mut() {
+                Some(part) if width(part) + width(&[column]) <= 2 * COLUMN => part.push(column),
+                Some(_) => parts.push(vec![0, column]),
+                None => parts.push(vec![column]),
+            }
+        }
+        let float = if parts.iter().any(|part| width(part) > COLUMN) { "table*" } else { "table" };
+        let body: String = parts.iter().map(|part| self.tabular(part)).collect();
         format!(
-            "\\begin{{{float}}}\n\\centering\n\\caption{{{caption}}}\n\\label{{tab:{label}}}\n\
-             \\{size}\n\\setlength{{\\tabcolsep}}{{4pt}}\n\\renewcommand{{\\arraystretch}}{{1.15}}\n\
-             \\begin{{tabular}}{{{alignment}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}\n\\end{{{float}}}\n"
+            "\\begin{{{float}}}\n\\centering\n\\caption{{{}}}\n\\label{{tab:{label}}}\n\\footnotesize\n\
+             \\setlength{{\\tabcolsep}}{{4pt}}\n\\renewcommand{{\\arraystretch}}{{1.15}}\n{body}\\end{{{float}}}\n",
+            escaped(&self.caption)
+        )
+    }
+
+    fn tabular(&self, columns: &[usize]) -> String {
+        let numeric: Vec<bool> = columns.iter().map(|&at| self.is_numeric(at)).collect();
+        let alignment: String =
+            numeric.iter().map(|&is_numeric| if is_numeric { 'r' } else { 'l' }).collect();
+        // The empty group keeps a leading [ or * from joining the \\ before it.
+        let line = |cells: Vec<String>| format!("{{}}{} \\\\\n", cells.join(" & "));
+        let row = |(number, row): (usize, &Vec<String>)| {
+            let cell = |(&at, &is_numeric): (&usize, &bool)| {
+                let text = escaped(&if is_numeric { row[at].replace('-', "−") } else { row[at].clone() });
+                if self.bold.contains(&(number, at)) { format!("\\textbf{{{text}}}") } else { text }
+            };
+            line(columns.iter().zip(&numeric).map(cell).collect())
+        };
+        let header = line(columns.iter().map(|&at| escaped(&self.header[at])).collect());
+        let body: String = self.rows.iter().enumerate().map(row).collect();
+        format!(
+            "\\par\\smallskip\n\\begin{{tabular}}{{{alignment}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}\n"
         )
     }
 }

@@ -40,7 +40,7 @@ pub fn blocks(blocks: &[Block]) -> Markup {
     html! {
         @for block in blocks {
             @match block {
-                Block::Line(line) => p { (printable(line)) },
+                Block::Line(line) | Block::Paragraph(line) => p { (printable(line)) },
                 Block::Listing(text) => pre { (printable_lines(text)) },
                 Block::Table(table) => (table.html()),
             }

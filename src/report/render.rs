@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use indexmap::IndexMap;
 use serde_json::value::RawValue;
 
+use super::table::WIDTH;
 use super::{Table, printable, printable_lines};
 use crate::methods::Methods;
 
@@ -31,6 +32,14 @@ pub trait Render: Forms {
             Format::Table => write_text(out, &self.text()),
             Format::Json => self.json(out),
             Format::Csv => self.csv()?.write_csv(out),
+        }
+    }
+
+    /// What the form for a reader opens with: for a run, its cost and how far that is proven.
+    fn headline(&self) -> Option<String> {
+        match self.text().into_iter().next()? {
+            Block::Line(text) | Block::Paragraph(text) | Block::Listing(text) => Some(text),
+            Block::Table(_) => None,
         }
     }
 }
@@ -60,21 +69,25 @@ pub trait Forms {
 /// A report is a sequence of these.
 pub enum Block {
     Line(String),
+    /// Sentences that are wrapped, and stand apart like a table.
+    Paragraph(String),
     /// Lines that keep their breaks and indentation, such as a traceback.
     Listing(String),
     Table(Table),
 }
 
 fn write_text(out: &mut dyn Write, blocks: &[Block]) -> io::Result<()> {
-    let mut was_table = false;
+    let wrapping = textwrap::Options::new(WIDTH.into()).word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let mut was_apart = false;
     for (at, block) in blocks.iter().enumerate() {
-        let (text, is_table) = match block {
+        let (text, is_apart) = match block {
             Block::Line(line) => (printable(line).into(), false),
+            Block::Paragraph(text) => (textwrap::fill(&printable(text), &wrapping), true),
             Block::Listing(text) => (printable_lines(text), false),
             Block::Table(table) => (table.text(), true),
         };
-        writeln!(out, "{}{text}", if at > 0 && (is_table || was_table) { "\n" } else { "" })?;
-        was_table = is_table;
+        writeln!(out, "{}{text}", if at > 0 && (is_apart || was_apart) { "\n" } else { "" })?;
+        was_apart = is_apart;
     }
     Ok(())
 }

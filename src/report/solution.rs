@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::comparison::{objective, tell_bounds, tell_measures, tell_requests};
+use super::comparison::{objective, tell_bounds, tell_gap, tell_measures, tell_requests};
 use super::{Block, Forms, Table, or_blank, or_dash};
 use crate::base::exact::show;
 use crate::base::status::{Proof, Status};
@@ -133,7 +133,11 @@ impl Forms for (&facility::Instance, &Run<facility::Instance>) {
         let bound =
             or_blank(bound.filter(|bound| Some(bound) != cost.as_ref()).map(|it| format!(", at least {it}")));
         let cost = or_blank(cost.map(|cost| format!(", cost {cost}")));
-        let first = format!("{} by {method}: {status}{cost}{bound}", instance.name);
+        let bounds = solved.filter(|it| it.lower_bound.is_some()).and_then(|it| it.bounds(instance));
+        let gap =
+            bounds.filter(|it| it.exact().is_none()).and_then(|it| Some(tell_gap(&it.upper?, &it.lower)));
+        let gap = or_blank(gap.map(|gap| format!(" ({gap})")));
+        let first = format!("{} by {method}: {status}{cost}{bound}{gap}", instance.name);
         let blocks = [first].into_iter().chain(note).map(Block::Line).collect();
         let Some(measured) = solved.and_then(|it| it.measured()) else { return blocks };
         let mut table = Table::new(["Open facility", "Load", "Capacity"]);

@@ -8,8 +8,8 @@ use maud::{Markup, html};
 
 use crate::base::text::printable;
 
-/// The last column wraps to keep a table this wide.
-const WIDTH: u16 = 118;
+/// The last column wraps to keep a table this wide, and so does a paragraph.
+pub const WIDTH: u16 = 118;
 
 /// On a page, a longer cell may wrap.
 const PROSE: usize = 32;

@@ -2,6 +2,10 @@ use serde_json::json;
 
 use crate::support::*;
 
+fn without_legend(text: &str) -> &str {
+    text.split("\nTerm ").next().unwrap()
+}
+
 #[test]
 fn every_fixture_gives_its_snapshot_on_both_solvers() {
     let desk = Desk::new();
@@ -16,6 +20,8 @@ fn every_fixture_gives_its_snapshot_on_both_solvers() {
         let name = fixture["fixtures/".len()..fixture.len() - ".json".len()].replace('/', "-");
         for solver in solvers() {
             let table = desk.ok(&format!("compare {fixture} {methods} --solver {solver}"));
+            // Two snapshots show the legend.
+            let table = if ["fig2", "depots"].contains(&&*name) { &table } else { without_legend(&table) };
             insta::allow_duplicates!(snapshot(&name, &table.replace(&format!(" {solver:6} "), " either ")));
         }
     }
@@ -56,17 +62,73 @@ fn a_gap_against_an_optimum_of_zero_is_undefined() {
 }
 
 #[test]
-fn strict_fails_only_on_a_violation() {
+fn strict_fails_only_on_a_violation_or_a_broken_method() {
     let desk = Desk::new();
     desk.run("compare fixtures/fig3.json --strict").exits(1);
     desk.run("compare fixtures/fig3.json --strict --methods greedy").exits(0);
     desk.run("compare fixtures/fig2.json --strict --methods greedy --ratio 3.9").exits(1);
+    desk.write("overfull.json", json!({"cache": {"n1": ["i1", "i2"]}}));
+    for own in ["--external a=false", "--solution a=overfull.json", "--methods-only --external a=false"] {
+        desk.run(&format!("compare fixtures/fig2.json --methods greedy {own}")).exits(0);
+        desk.run(&format!("compare fixtures/fig2.json --methods greedy {own} --strict")).exits(1);
+    }
+    desk.run("compare fixtures/depots.json --methods facility-1 --strict").exits(0);
+    desk.run("compare fixtures/depots.json --methods facility-1 --strict --external a=false").exits(1);
+}
+
+#[test]
+fn the_json_says_whose_fault_how_routed_and_every_broken_constraint() {
+    let desk = Desk::new();
+    // It caches as the optimum does, but serves only one request.
+    let route = json!({"user": "k1", "file": "i1", "station": "n1", "requests": 1});
+    desk.write("lazy.json", json!({"cache": {"n1": ["i1"], "n2": ["i2"]}, "routing": [route]}));
+    desk.write("bare.json", json!({"cache": {"n1": ["i1"]}}));
+    let result = desk
+        .json("compare fixtures/fig2.json --ratio 3.9 --solution lazy=lazy.json --solution bare=bare.json");
+    let row = |method| find(&result["methods"], "method", method);
+    let routing = |method| json!([row(method)["routing"], row(method)["rerouted_cost"]]);
+    assert_eq!(
+        ["greedy", "lazy", "bare"].map(routing),
+        [json!(["nearest", 3]), json!(["own", 2]), json!(["best", null])]
+    );
+    assert_eq!(row("facility-1")["promise_applies"], false);
+    let claims = result["claims"].as_array().unwrap();
+    let faults =
+        claims.iter().filter(|it| it["verdict"] == "violated").map(|it| json!([it["method"], it["fault"]]));
+    assert_eq!(
+        json!(faults.collect::<Vec<_>>()),
+        json!([["greedy", "method"], ["facility-1", "paper"], ["lazy", "method"], ["bare", "method"]])
+    );
+    assert_eq!(find(&result["claims"], "claim", "rules-feasible")["violations"].as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn the_methods_can_run_alone() {
+    let desk = Desk::new();
+    let result = desk.json("compare fixtures/fig2.json --methods-only");
+    assert_eq!([&result["claims"], &result["exact"]], [&json!([]), &json!({"jrc_ur": null, "uhcmfl": null})]);
+    assert_eq!(find(&result["methods"], "method", "greedy")["gap"], 3.0);
+    let unbounded = desk.ok("compare fixtures/fig2.json --methods-only --methods greedy,iterative");
+    snapshot("methods-only", &unbounded);
+    let result = desk.json("compare fixtures/depots.json --methods-only --methods optimal,facility-1");
+    assert_eq!([&result["claims"], &result["methods"][0]["gap"]], [&json!([]), &json!(0.0)]);
+}
+
+#[test]
+fn solve_into_a_file_says_what_it_found() {
+    let desk = Desk::new();
+    let said = |flags: &str| desk.run(&format!("solve {flags} --output solution.json")).exits(0).err;
+    assert!(said("fixtures/fig2.json").starts_with("fig2 by optimal: MBS load 2, proven optimal"));
+    let rushed = said("fixtures/paper.json --time-limit 0");
+    assert!(
+        rushed.contains("not proven optimal") && rushed.contains("a gap of") && rushed.lines().count() == 1
+    );
 }
 
 #[test]
 fn without_proofs_claims_are_undecided_and_gaps_are_ranges() {
     let desk = Desk::new();
-    snapshot("undecided", &desk.ok("compare fixtures/fig3.json --uhcmfl off"));
+    snapshot("undecided", without_legend(&desk.ok("compare fixtures/fig3.json --uhcmfl off")));
     let result = desk.json("compare fixtures/paper.json --time-limit 0");
     assert!(result["exact"].as_object().unwrap().values().all(|model| model["status"] != "optimal"));
     assert_eq!(find(&result["claims"], "claim", "theorem-1")["verdict"], "undecided");

@@ -96,3 +96,13 @@ fn a_method_that_hangs_gets_no_longer_than_the_hunt() {
     assert!(desk.read("limits").trim().parse::<f64>().unwrap() <= 1.0);
     desk.refuses("hunt --method greedy --stations 6", &["--stations is 6", "1 to 5"]);
 }
+
+#[test]
+fn a_hunt_that_ran_out_of_time_after_few_tries_says_so() {
+    let desk = Desk::new();
+    desk.write("empty.json", r#"{"cache": {}}"#);
+    let slow = "hunt --external 'slow=sleep 0.05; cat empty.json'";
+    let rushed = desk.run(&format!("{slow} --time-limit 2 --format table")).exits(0);
+    assert!(rushed.out.contains("Time ran out after so few tries") && rushed.err.contains("--keep-running"));
+    assert_eq!(desk.json(&format!("{slow} --tries 5"))["cut_short"], false);
+}

@@ -106,6 +106,44 @@ fn a_general_instance_has_costs_and_ratios_and_its_gap_is_about_the_cost() {
 }
 
 #[test]
+fn the_shipped_studies_run_by_name_and_show_what_capacity_buys() {
+    let desk = Desk::new();
+    for (study, measure, rises) in
+        [("delay", "mean_cost", false), ("bytes", "byte_hit_ratio", true), ("services", "mean_load", false)]
+    {
+        desk.ok(&format!("sweep {study} --seeds 1 --methods greedy --output {study}"));
+        let values: Vec<f64> = column(&desk, &format!("{study}/summary.csv"), measure)
+            .iter()
+            .map(|it| it.parse().unwrap())
+            .collect();
+        assert_eq!((values.len(), values[0] < values[5]), (6, rises), "{study}: {values:?}");
+    }
+}
+
+#[test]
+fn every_parameter_of_the_general_scenario_can_vary() {
+    let desk = Desk::new();
+    let varied = [
+        "bandwidth = [1, 'unlimited']",
+        "rates = [false, true]",
+        "size_spread = [0, 0.5]",
+        "delay = ['10..50', 5]",
+        "mbs_delay = [100, 200]",
+        "cooperation = [0, 300]",
+        "compute = [5, 10]",
+        "uplink = [5, 10]",
+        "objective = ['requests', 'bytes'] }\nscenario = { size_spread = 1",
+        "hop_delay = [0, 50] }\nscenario = { cooperation = 300",
+        "uses = [1, '2..9'] }\nscenario = { compute = 9",
+    ];
+    let experiments = varied.map(|vary| format!("[[experiment]]\nvary = {{ {vary} }}\n")).concat();
+    sweep(&desk, &format!("{SMALL}methods = ['greedy']\nseeds = 1\n{experiments}"), "");
+    let costs = column(&desk, "out/runs.csv", "cost");
+    assert!(costs.len() == 2 * varied.len() && costs.chunks(2).all(|pair| pair[0] != pair[1]), "{costs:?}");
+    assert!(desk.read("out/report.html").contains("hop_delay = 20"));
+}
+
+#[test]
 fn figures_and_tables_go_into_a_paper_as_they_are() {
     let desk = Desk::new();
     let study = format!(

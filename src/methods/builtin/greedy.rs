@@ -10,7 +10,8 @@ pub static METHODS: &[Builtin] = &[
         "greedy",
         "each station caches what is most asked for in range; requests go to the nearest holder",
         |task| task.routed_to_nearest(place(task.instance)),
-    ),
+    )
+    .routing_to_nearest(),
     Builtin::new("greedy-flow", "the placement of `greedy`, routed optimally", |task| {
         Ok(Answer::new(place(task.instance)))
     }),

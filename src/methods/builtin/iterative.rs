@@ -22,6 +22,7 @@ pub static METHODS: &[Builtin] = &[
         "add the file that lowers the bandwidth-blind cost most; requests go to the nearest holder",
         |task| task.routed_to_nearest(place(task.instance)),
     )
+    .routing_to_nearest()
     .promising(half),
     Builtin::new("iterative-flow", "the placement of `iterative`, routed optimally", |task| {
         Ok(Answer::new(place(task.instance)))

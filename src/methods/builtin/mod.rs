@@ -37,11 +37,24 @@ pub struct Builtin {
     assign: Option<Step<facility::Instance>>,
     guarantee: Option<fn(&Instance) -> Guarantee>,
     takes_a_start: bool,
+    routes_to_nearest: bool,
 }
 
 impl Builtin {
     const fn new(name: &'static str, summary: &'static str, answer: Step<Instance>) -> Self {
-        Self { name, summary, answer, assign: None, guarantee: None, takes_a_start: false }
+        Self {
+            name,
+            summary,
+            answer,
+            assign: None,
+            guarantee: None,
+            takes_a_start: false,
+            routes_to_nearest: false,
+        }
+    }
+
+    const fn routing_to_nearest(self) -> Self {
+        Self { routes_to_nearest: true, ..self }
     }
 
     const fn promising(self, guarantee: fn(&Instance) -> Guarantee) -> Self {
@@ -76,6 +89,7 @@ impl Method for &'static Builtin {
             summary: self.summary.into(),
             takes_a_start: self.takes_a_start,
             solves_facility_instances: self.assign.is_some(),
+            routes_to_nearest: self.routes_to_nearest,
             is_built_in: true,
             ..Profile::default()
         }

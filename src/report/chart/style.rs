@@ -5,8 +5,10 @@ use std::f64::consts::TAU;
 use crate::methods::Methods;
 use crate::report::drawing::{Colour, Drawing, Pen, Place};
 
-/// Okabe and Ito's colours, without yellow.
-const COLOURS: [u32; 7] = [0x000000, 0x0072b2, 0x009e73, 0xe69f00, 0xcc79a7, 0x56b4e9, 0xd55e00];
+/// Okabe and Ito's colours, without yellow and vermilion.
+const COLOURS: [u32; 6] = [0x000000, 0x0072b2, 0x009e73, 0xe69f00, 0xcc79a7, 0x56b4e9];
+/// For users' methods: their vermilion, then darker ones of Paul Tol's.
+const OWN_COLOURS: [u32; 4] = [0xd55e00, 0x332288, 0x999933, 0x882255];
 const DASHES: [&[f64]; 5] = [&[], &[4.0, 1.5], &[1.2, 1.2], &[5.0, 1.5, 1.2, 1.5], &[2.5, 2.5]];
 
 /// The corners of a marker, on a circle and on a smaller one in turn.
@@ -71,7 +73,7 @@ impl Style {
         known.get_index_of(name).map(Self::nth).unwrap_or_else(|| {
             let own: indexmap::IndexSet<&str> = all.into_iter().filter(|it| !known.contains(it)).collect();
             let n = own.get_index_of(name).unwrap_or(0);
-            Self { colour: Colour(COLOURS[6 - (3 * n) % 7]), is_filled: true, ..Self::nth(n) }
+            Self { colour: Colour(OWN_COLOURS[n % 4]), is_filled: true, ..Self::nth(n) }
         })
     }
 

@@ -48,10 +48,14 @@ fn amount(label: &str, unit: &str) -> Option<f64> {
 
 /// What a parameter is called on an axis, and its unit. Only in a scenario is it known that sizes count files.
 fn meaning<'a>(parameter: &'a str, source: &Source) -> (&'a str, &'static str) {
-    let is_drawn = matches!(source, Source::Scenario(_));
+    let units = match source {
+        Source::Scenario(it) if it.size_spread > 0.0 => ["mean files"; 2],
+        Source::Scenario(_) => ["files", "requests"],
+        _ => [""; 2],
+    };
     match parameter {
-        "storage" => ("storage of a station", if is_drawn { "files" } else { "" }),
-        "bandwidth" => ("bandwidth of a station", if is_drawn { "requests" } else { "" }),
+        "storage" => ("storage of a station", units[0]),
+        "bandwidth" => ("bandwidth of a station", units[1]),
         "zipf" => ("Zipf shape", ""),
         "radius" => ("radius of the cell", "m"),
         "range" => ("range of a station", "m"),

@@ -3,6 +3,8 @@
 use indexmap::IndexSet;
 
 use super::quantity::Quantity;
+use crate::methods::Methods;
+use crate::report::opening::listed;
 use crate::study::sweep::{Estimate, Experiment, Plot, Point, Results, Series};
 
 pub struct Grid<'a> {
@@ -109,6 +111,22 @@ impl<'a> Grid<'a> {
         let own =
             self.experiment.look.y_label.as_deref().filter(|_| self.experiment.plot != Plot::BandwidthUse);
         (quantity, own.unwrap_or(quantity.label()))
+    }
+
+    /// Says that some methods route worse than the others are routed, if any do.
+    pub fn routing_note(&self) -> Option<String> {
+        let is_nearest =
+            |name: &&str| Methods::default().find(name).is_ok_and(|it| it.profile().routes_to_nearest);
+        let nearest: Vec<&str> =
+            self.experiment.methods.iter().map(String::as_str).filter(is_nearest).collect();
+        let names: Vec<String> = nearest.iter().map(|name| self.experiment.look.name(name)).collect();
+        (!nearest.is_empty() && nearest.len() < self.experiment.methods.len()).then(|| {
+            format!(
+                "Under {}, a request tries only the nearest station that has its file; \
+                 a method that gives only a placement gets the best routing.",
+                listed(&Vec::from_iter(names.iter().map(String::as_str)))
+            )
+        })
     }
 
     pub fn has_gaps(&self) -> bool {

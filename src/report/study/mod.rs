@@ -56,6 +56,7 @@ impl Forms for Published<'_> {
             blocks.push(Block::Line(grid.heading(grid.plotted().1)));
             blocks.push(Block::Table(grid.main_table()));
             blocks.extend(grid.footnotes().into_iter().map(Block::Line));
+            blocks.extend(grid.routing_note().map(Block::Paragraph));
             if self.timings {
                 blocks.extend([
                     Block::Line(grid.heading(Quantity::Seconds.label())),
@@ -125,6 +126,7 @@ fn section(files: &mut Files, grid: &Grid<'_>, timings: bool) -> Markup {
     html! {
         h2 { (printable(&experiment.title)) }
         (setup::fixed_parameters(experiment))
+        @if let Some(note) = grid.routing_note() { p { (printable(&note)) } }
         div.figures {
             (files.figure(name, "", Some(grid.main_figure())))
             (files.figure(name, "-gap", has_gaps.then(|| grid.gap_figure())))

@@ -29,6 +29,8 @@ const DRAWS_A_ROUND: u32 = 60;
 const DRAWS_A_SIZE: u64 = 20;
 /// A climb ends after this many mutations without a gain.
 const PATIENCE: u32 = 300;
+/// About three climbs.
+const FEW_TRIES: u64 = 1_000;
 /// One method on one tiny instance gets the hunt's own time limit, within this range.
 const CALL_LIMIT: RangeInclusive<Duration> = Duration::from_secs(1)..=Duration::from_secs(10);
 
@@ -82,6 +84,8 @@ pub struct Catch {
     pub witness: Option<Witness>,
     /// The instances that were tried.
     pub tried: u64,
+    /// The time limit ended the search after so few tries that its result says little.
+    pub is_cut_short: bool,
     /// How often the claim got each verdict.
     pub verdicts: BTreeMap<Verdict, u64>,
     /// The time that it took.
@@ -165,6 +169,9 @@ impl Hunt {
                 best.as_ref().map_or(0.0, |it| it.1.strain)
             ));
         }
+        catch.is_cut_short = catch.tried < self.tries.unwrap_or(u64::MAX).min(FEW_TRIES)
+            && !settings.is_cancelled()
+            && !best.as_ref().is_some_and(|it| it.1.ends_the_hunt());
         let is_find = |score: &Score| {
             score.ends_the_hunt() || (matches!(self.target, Target::Worst(_)) && score.strain > 1.0)
         };

@@ -149,16 +149,15 @@ impl Hunt {
             parameters: self.parameters,
             uhcmfl: Uhcmfl::Compact,
             conjecture: self.conjecture().cloned(),
+            methods_only: false,
         };
         let comparison =
             compare::compare_with(instance, &Methods(vec![self.method.clone()]), &options, settings)?;
-        let model = &comparison.exact.jrc_ur;
+        let by_solver = comparison.exact.jrc_ur.as_ref().map_or([None; 2], |it| [it.lower_bound, it.cost]);
         if settings.is_cancelled() {
             return Ok(());
         }
-        if [model.lower_bound, model.cost]
-            != [optimum(instance, settings)?.map(|it| instance.in_cost_units(it)); 2]
-        {
+        if by_solver != [optimum(instance, settings)?.map(|it| instance.in_cost_units(it)); 2] {
             return Err(Error::wrong_answer(settings.solver, "it and the hunt differ on the witness"));
         }
         let agrees = match self.target {

@@ -28,6 +28,18 @@ struct Sites {
 }
 
 impl Scenario {
+    /// The same with the defaults that it relies on written out.
+    pub(crate) fn spelt_out(&self) -> Self {
+        let costs = self.has_costs();
+        Self {
+            delay: self.delay.or(costs.then_some(DELAY)),
+            mbs_delay: self.mbs_delay.or(costs.then_some(MBS_DELAY)),
+            hop_delay: self.hop_delay.or(self.cooperation.and(Some(HOP_DELAY))),
+            uses: self.uses.or(self.compute.or(self.uplink).and(Some(USES))),
+            ..self.clone()
+        }
+    }
+
     /// Draws an instance. A seed gives the same one on every platform.
     pub fn generate(&self, seed: u64) -> Result<Instance> {
         self.check()?;

@@ -7,7 +7,6 @@
 use std::path::Path;
 
 use super::{Estimate, Experiment, Observation, Overrides, Plan, Results, Series, Source};
-use crate::base::error::Result;
 use crate::formats::Input;
 use crate::reduction::Mapping;
 use crate::study::Scenario;
@@ -18,13 +17,8 @@ const SECTION: &str = "\n[[experiment]]";
 pub const MAPPINGS: [&str; 2] = ["facility-1 literal", "facility-1"];
 const RIVALS: &[&str] = &["greedy", "iterative"];
 
-/// A study's text: a file, or else `paper` or one of its figures, such as `fig6a`.
-pub fn definition(name: &Path) -> Result<Input> {
-    name.to_str().and_then(study).filter(|_| !name.is_file()).map_or_else(|| Input::read(name), Ok)
-}
-
 /// `fig6` has all three parts.
-fn study(name: &str) -> Option<Input> {
+pub fn study(name: &str) -> Option<Input> {
     let mut sections = STUDY.split(SECTION);
     let top = sections.next()?;
     let is_wanted = |section: &&str| {

@@ -77,7 +77,7 @@ impl Source {
     pub fn parameters(&self) -> Vec<(String, String)> {
         match self {
             Self::Scenario(scenario) => {
-                let fields = serde_json::to_value(scenario).unwrap_or_default();
+                let fields = serde_json::to_value(scenario.spelt_out()).unwrap_or_default();
                 let fields = fields.as_object().into_iter().flatten();
                 let in_force =
                     fields.filter(|(name, _)| *name != "users" || scenario.total_requests.is_none());
