@@ -9,8 +9,8 @@
 //! Where value follows size closely, that bound is weak, and a bound on the number of items ends the
 //! search instead (Martello, Pisinger and Toth, 1999).
 //!
-//! All is exact. The number of items times the largest value must stay below 2¹²⁶, and the capacity
-//! below 2¹²⁵; the product of a value and a size is taken in 256 bits.
+//! All is exact. All values together, and the capacity, must each stay below
+//! 2¹²⁵; the product of a value and a size is taken in 256 bits.
 
 use std::cmp::Ordering;
 
@@ -35,6 +35,8 @@ pub struct Packing {
     pub value: i128,
     /// No packing is worth more. It equals `value` unless the search was stopped.
     pub bound: i128,
+    /// The densest item that a greedy packing has no room for.
+    pub first_out: Option<usize>,
 }
 
 /// The best packing that visiting about `effort` states finds. Sizes and the capacity are not negative.
@@ -47,7 +49,74 @@ pub fn solve(items: &[Item], capacity: i128, effort: u64) -> Packing {
     let bound = search.run(effort);
     let mut chosen: Vec<usize> = search.best_positions().map(|at| order[at]).collect();
     chosen.sort_unstable();
-    Packing { chosen, value: search.best.value, bound }
+    Packing { chosen, value: search.best.value, bound, first_out: order.get(search.greedy_count).copied() }
+}
+
+/// The best packing where `slots` items fit whatever their size, beside those of size 0.
+pub fn best_few(items: &[Item], slots: usize) -> Packing {
+    let useful = (0..items.len()).filter(|&at| items[at].value > 0);
+    let (mut chosen, mut ranked): (Vec<usize>, Vec<usize>) = useful.partition(|&at| items[at].size == 0);
+    let first_out = (slots < ranked.len())
+        .then(|| *ranked.select_nth_unstable_by_key(slots, |&at| (-items[at].value, at)).1);
+    chosen.extend(ranked.into_iter().take(slots));
+    chosen.sort_unstable();
+    let value = chosen.iter().map(|&at| items[at].value).sum();
+    Packing { chosen, value, bound: value, first_out }
+}
+
+/// Marks items as in or out where every packing worth `least` has them so. The proof is a bound that
+/// charges for room at the rate of any item; the first one that greed leaves out gives the best.
+pub fn force_by_rate(items: &[Item], capacity: i128, least: i128, rate: Item, forced: &mut [Option<bool>]) {
+    let surplus: Vec<i128> =
+        items.iter().map(|item| item.value.saturating_sub(rate.value_of(item.size))).collect();
+    let bound = surplus.iter().fold(rate.value_of(capacity), |sum, &it| sum.saturating_add(it.max(0)));
+    for (surplus, forced) in surplus.into_iter().zip(forced).filter(|_| bound < i128::MAX) {
+        if bound - surplus.saturating_abs() < least {
+            *forced = Some(surplus > 0);
+        }
+    }
+}
+
+/// As [`force_by_rate`], by solving the knapsack without each unmarked item, or with it.
+pub fn force_by_trial(items: &[Item], capacity: i128, least: i128, effort: u64, forced: &mut [Option<bool>]) {
+    let packed = || (0..items.len()).filter(|&at| forced[at] == Some(true)).map(|at| items[at]);
+    let (room, least) =
+        packed().fold((capacity, least), |(room, least), it| (room - it.size, least - it.value));
+    let open: Vec<usize> = (0..items.len()).filter(|&at| forced[at].is_none()).collect();
+    let mut trial: Vec<Item> = open.iter().map(|&at| items[at]).collect();
+    if room < 0 {
+        return;
+    }
+    let best = solve(&trial, room, effort).chosen;
+    for (own, &at) in open.iter().enumerate() {
+        let (Item { value, size }, is_in) = (items[at], best.binary_search(&own).is_ok());
+        trial[own].value = 0;
+        let otherwise = match is_in {
+            true => solve(&trial, room, effort).bound,
+            false if size > room => i128::MIN,
+            false => value + solve(&trial, room - size, effort).bound,
+        };
+        trial[own].value = value;
+        forced[at] = (otherwise < least).then_some(is_in);
+    }
+}
+
+/// The chosen positions and their value, for values that need not be exact.
+pub fn solve_real(
+    values: &[f32],
+    sizes: impl Iterator<Item = i128>,
+    capacity: i128,
+    effort: u64,
+) -> (Vec<usize>, f64) {
+    let scale = (1 << 30) as f32 / values.iter().fold(1e-20, |most, &value| value.max(most));
+    let items: Vec<Item> = values
+        .iter()
+        .zip(sizes)
+        .map(|(value, size)| Item { value: ((value * scale) as i64).into(), size })
+        .collect();
+    let chosen = solve(&items, capacity, effort).chosen;
+    let value = chosen.iter().map(|&at| f64::from(values[at])).sum();
+    (chosen, value)
 }
 
 /// a·b for numbers that are not negative, as its high and low halves.
@@ -222,7 +291,7 @@ impl<'a> Search<'a> {
             items.sort_unstable_by(denser_first);
             let (count, state) = greedy(&items, self.capacity);
             let part = items.get(count).map_or(0, |item| item.value_of(state.room));
-            bound = bound.min(toll * most as i128 + state.value + part);
+            bound = bound.min(toll.saturating_mul(most as i128).saturating_add(state.value + part));
             if count >= most { low = toll + 1 } else { high = toll - 1 }
         }
         bound

@@ -4,10 +4,12 @@ mod flow;
 pub mod knapsack;
 mod min_cost;
 mod paths;
+mod transport;
 
 pub use flow::{Arc, Network};
 pub use min_cost::{MinCostFlow, Unsolved};
 pub use paths::{Graph, Search};
+pub use transport::Transport;
 
 crate::base::ids::id_type!(Node);
 

@@ -1,39 +1,62 @@
 //! The best bound that any worker has proven for a network.
 
-use super::network::Network;
-use super::prices::{ONE, Prices};
+use super::network::{Limit, Network, Station, Value};
+use super::prices::Prices;
 use crate::base::ids::IdVec;
 
 pub struct Bound {
     pub prices: Prices,
-    /// No choice serves more. Only branching brings this below what the prices prove.
-    pub most_served: i64,
+    /// No answer saves more. Only branching brings this below what the prices prove.
+    pub most_saved: Value,
 }
 
 impl Bound {
-    /// The best of `prices` and the two plain bounds: all bandwidth, and all demand.
-    pub fn new(network: &Network, prices: Prices) -> Self {
-        let mut bound = Self { most_served: prices.most_served(), prices };
-        let congested = network.stations.values().map(|cache| u64::from(cache.congested) * ONE as u64);
-        let demand = |price| IdVec::filled(network.demand.len(), price);
-        bound.offer(Prices::new(network, demand(0), congested.collect(), Vec::new()));
-        bound.offer(Prices::new(
-            network,
-            demand(ONE as u64),
-            IdVec::filled(network.stations.len(), 0),
-            Vec::new(),
-        ));
-        bound
+    /// The better of two plain bounds: what each station could save if it stood alone, and all demand.
+    pub fn new(network: &Network) -> Self {
+        let (no_demand, no_limits) =
+            (|| IdVec::filled(network.demand.len(), 0), || IdVec::filled(network.limits.len(), 0));
+        let mut prices = Prices::new(network, no_demand(), exhausting_prices(network), Vec::new());
+        if prices.most_saved(network) > network.total {
+            let demand = network.demand.ids().map(|group| network.best_saving(group) * network.one);
+            prices = Prices::new(network, demand.collect(), no_limits(), Vec::new());
+        }
+        Self { most_saved: prices.most_saved(network), prices }
     }
 
-    pub fn offer(&mut self, prices: Prices) {
+    pub fn offer(&mut self, network: &Network, prices: Prices) {
         if prices.bound <= self.prices.bound {
-            self.lower_to(prices.most_served());
+            self.lower_to(prices.most_saved(network));
             self.prices = prices;
         }
     }
 
-    pub fn lower_to(&mut self, most_served: i64) {
-        self.most_served = self.most_served.min(most_served);
+    pub fn lower_to(&mut self, most_saved: Value) {
+        self.most_saved = self.most_saved.min(most_saved);
     }
+}
+
+/// At each station, a price for one limit at which no link pays, where that limit is then worth less than a cache.
+fn exhausting_prices(network: &Network) -> IdVec<Limit, i128> {
+    let mut best_saving = IdVec::<Station, Value>::filled(network.stations.len(), 0);
+    for (link, &item) in network.links.flat().iter().enumerate() {
+        let best = &mut best_saving[network.items[item].station];
+        *best = network.saving(link).max(*best);
+    }
+    let mut prices = IdVec::filled(network.limits.len(), 0);
+    for (station, items) in network.items_at.iter() {
+        let exhausting = |&limit: &Limit| {
+            let least_use =
+                items.iter().map(|&item| network.usage(item, limit)).min().filter(|&it| it > 0)?;
+            let price = (best_saving[station] * network.one + least_use - 1) / least_use;
+            Some((price.checked_mul(network.limits[limit].amount)?, limit, price))
+        };
+        if let Some((worth, limit, price)) = network.limits_at[station].iter().filter_map(exhausting).min() {
+            let reaches: Vec<_> =
+                items.iter().map(|&item| (item, network.items[item].reach as i128)).collect();
+            if worth / network.one < network.pack(station, &reaches, 0).bound.min(network.total) {
+                prices[limit] = price;
+            }
+        }
+    }
+    prices
 }

@@ -1,193 +1,278 @@
-//! The core: what is left of a network once the prices have fixed all that they can.
+//! The core: what is left of a network once the prices have fixed all that they can, as a solver's model.
 //!
-//! A choice that serves `target` requests loses at most Δ = bound − target of the prices' bound. So
-//! it caches every item whose advantage exceeds Δ and none whose advantage is below −Δ. Its flow may
-//! be taken integral, and then it uses no link with u_g + v_n − 1 > Δ, leaves at most Δ/u_g of a
-//! group unserved and at most Δ/v_n of a station idle. A solver decides what remains.
+//! An answer that saves `target` loses at most Δ = bound − target of the prices' bound. So it caches every
+//! item without which a station's knapsack loses more than Δ, and none with which it does. Its steps are
+//! whole, so it uses no link whose margin is below −Δ, leaves at most Δ/u_g of a group unserved and at
+//! most Δ/v_r of a limit idle. A solver decides what remains.
 
 use std::collections::BTreeMap;
 
 use good_lp::{Expression, Variable, constraint, variable};
 
-use super::network::{Choice, Group, Item, Network, Station};
-use super::prices::{ONE, Prices};
+use super::answer::Answer;
+use super::network::{Choice, Group, Item, Limit, Network, Shape, Station, Value};
+use super::prices::Prices;
+use super::restrict::{Fixing, Fixings};
 use crate::base::error::Result;
 use crate::base::ids::IdVec;
-use crate::base::limits::SOLVER_REQUESTS;
 use crate::base::settings::Settings;
+use crate::caching::Routing;
 use crate::milp::{self, Model, Values};
 
+/// Merging seldom puts more free items than this behind one link, so a core with more is not even built.
+const MOST_MERGED: u64 = 8;
+
 pub struct Finding {
-    pub choice: Option<Choice>,
-    /// No choice at all serves more.
-    pub most_served: Option<i64>,
+    pub answer: Option<Answer>,
+    /// No answer at all saves more.
+    pub most_saved: Option<Value>,
+    /// No limit stopped the solver.
+    pub is_finished: bool,
 }
 
-/// What a link needs. Groups whose links have the same needs at the same stations merge.
+/// What a link needs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
+    /// Room for an item that serves no other group, and serves this many steps. The long tail of rare
+    /// files consists of such items, so one count replaces many symmetric binaries.
+    Room(i64),
+    Item(Item),
     /// Nothing: the item is fixed in the cache.
     Nothing,
-    /// A slot for an item that serves no other group, and serves this many requests. The long tail
-    /// of rare files consists of such items, so one count replaces many symmetric binaries.
-    Slot(i64),
-    Item(Item),
 }
+
+/// Groups merge if their files have one shape, and their links the same needs and savings at the same stations.
+type Key = (Shape, Vec<(Station, Value, Need)>);
 
 #[derive(Default)]
 struct Merged {
     members: Vec<Group>,
     demand: i64,
-    least_served: i64,
+    least_served: i128,
 }
 
 pub struct Core<'a> {
     network: &'a Network,
     prices: &'a Prices,
-    target: i64,
+    target: Value,
     slack: i128,
+    fixings: Fixings,
+    groups: BTreeMap<Key, Merged>,
 }
 
-/// Which variable decides which item.
+/// The variables of one link of merged groups: its steps, and how many of the members get room.
+struct LinkVariables {
+    station: Station,
+    steps: Variable,
+    count: Option<Variable>,
+}
+
 #[derive(Default)]
 struct Decisions {
     items: BTreeMap<Item, Variable>,
-    slots: Vec<(Vec<Group>, SlotCounts)>,
+    /// In the order of the merged groups.
+    links: Vec<Vec<LinkVariables>>,
 }
 
-/// How many of some groups get a slot at each station.
-type SlotCounts = Vec<(Station, Variable)>;
-
 impl<'a> Core<'a> {
-    /// The core of the choices that serve at least `target`, which the prices must allow.
-    pub fn new(network: &'a Network, prices: &'a Prices, target: i64) -> Self {
-        Self { network, prices, target, slack: prices.bound - i128::from(target) * ONE }
+    /// The core of the answers that save at least `target`, which the prices must allow, unless its size is above `most`.
+    pub fn within(network: &'a Network, prices: &'a Prices, target: Value, most: u64) -> Option<Self> {
+        let slack = prices.bound - target * network.one;
+        let fixings = prices.fixings(network, slack);
+        if fixings.values().filter(|&&fixing| fixing == Fixing::Free).count() as u64 / MOST_MERGED > most {
+            return None;
+        }
+        let mut core = Self { network, prices, target, slack, fixings, groups: BTreeMap::new() };
+        core.groups = core.merged_groups();
+        Some(core).filter(|core| core.size() <= most)
     }
 
-    /// Whether a solver's tolerances can tell one request among the model's numbers.
-    pub fn suits_a_solver(&self) -> bool {
-        let shared = self.merged_groups().into_iter().filter(|(links, _)| links.len() > 1);
-        let bandwidths = self.network.stations.values().map(|cache| cache.bandwidth);
-        shared.map(|(_, merged)| merged.demand).chain(bandwidths).all(|it| it as u64 <= SOLVER_REQUESTS.most)
+    /// The links whose use waits on a decision: a measure of a solver's work.
+    pub fn size(&self) -> u64 {
+        let is_open =
+            |link: &&(_, _, Need)| link.2 != Need::Nothing || self.network.routing == Routing::Packing;
+        self.groups.keys().flat_map(|(_, links)| links).filter(is_open).count() as u64
     }
 
-    pub fn solve(&self, settings: &Settings) -> Result<Finding> {
-        let (model, decisions) = self.model();
+    pub fn solve(&self, node_limit: Option<u32>, settings: &Settings) -> Result<Finding> {
+        let (mut model, decisions, certain) = self.model();
+        let unit = self.network.unit;
+        (model.node_limit, model.cutoff) = (node_limit, Some((certain - self.target) / unit));
         let outcome = milp::solve(model, settings)?;
-        let in_core =
-            if outcome.infeasible { Some(i64::MIN) } else { outcome.bound.map(|bound| -bound as i64) };
-        let choice = outcome.values.map(|values| self.choice(&decisions, &values));
-        Ok(Finding { choice, most_served: in_core.map(|most| most.max(self.target - 1)) })
-    }
-
-    fn is_fixed(&self, item: Item) -> bool {
-        self.prices.advantage[item] > self.slack
-    }
-
-    fn usable_links(&self, group: Group) -> impl Iterator<Item = Item> + Clone {
-        self.network.links[group].iter().copied().filter(move |&item| {
-            let price = self.prices.demand[group] + self.prices.bandwidth[self.network.items[item].station];
-            self.prices.advantage[item] >= -self.slack && i128::from(price) - ONE <= self.slack
+        let in_core = if outcome.infeasible {
+            Some(0)
+        } else {
+            outcome.bound.map(|bound| (-bound).saturating_mul(unit).saturating_add(certain))
+        };
+        Ok(Finding {
+            answer: outcome.values.map(|values| self.answer(&decisions, &values)),
+            most_saved: in_core.map(|most| most.max(self.target - unit)),
+            is_finished: outcome.finished,
         })
     }
 
-    /// The least use of a row of this size and price that loses no more than the slack.
-    fn least_used(&self, size: i64, price: u64) -> i64 {
-        self.slack.checked_div(price.into()).map_or(0, |idle| (i128::from(size) - idle).max(0) as i64)
+    /// The links that an answer may use. None is worse than a fixed one that no limit restrains.
+    fn usable_links(&self, group: Group) -> Vec<(usize, Item)> {
+        let (network, mut links) = (self.network, Vec::new());
+        for (link, item) in network.links_of(group).filter(|&(_, item)| self.fixings[item] != Fixing::Absent)
+        {
+            if self.prices.margin(network, group, link, item) >= -self.slack {
+                if self.is_certain(item) {
+                    links.retain(|&(better, _)| network.saving(better) > network.saving(link));
+                    links.push((link, item));
+                    break;
+                }
+                links.push((link, item));
+            }
+        }
+        links
     }
 
-    fn merged_groups(&self) -> BTreeMap<Vec<(Station, Need)>, Merged> {
-        let mut uses = IdVec::<Item, u32>::filled(self.network.items.len(), 0);
-        self.network.demand.ids().flat_map(|group| self.usable_links(group)).for_each(|item| uses[item] += 1);
-        let mut groups = BTreeMap::<_, Merged>::new();
-        for (group, &demand) in self.network.demand.iter() {
-            // One request, or one station, never needs the file in two places.
-            let one_copy = demand == 1 || self.usable_links(group).count() == 1;
-            let need = |item| match () {
-                () if self.is_fixed(item) => Need::Nothing,
-                () if one_copy && uses[item] == 1 => Need::Slot(demand),
-                () => Need::Item(item),
+    fn is_certain(&self, item: Item) -> bool {
+        self.fixings[item] == Fixing::Cached && self.network.uses(item).next().is_none()
+    }
+
+    /// The least use of a row of this size and price that loses no more than the slack.
+    fn least_used(&self, size: i128, price: i128) -> i128 {
+        self.slack.checked_div(price).map_or(0, |idle| (size - idle).max(0))
+    }
+
+    fn merged_groups(&self) -> BTreeMap<Key, Merged> {
+        let network = self.network;
+        let mut uses = IdVec::<Item, u32>::filled(network.items.len(), 0);
+        network.demand.ids().flat_map(|group| self.usable_links(group)).for_each(|(_, item)| uses[item] += 1);
+        let mut groups = BTreeMap::<Key, Merged>::new();
+        for (group, &demand) in network.demand.iter() {
+            let links = self.usable_links(group);
+            let Some(&(_, first)) = links.first() else { continue };
+            // One step, or one station, never needs the file in two places.
+            let one_copy = demand == 1 || links.len() == 1;
+            let need = |item| match self.fixings[item] {
+                Fixing::Cached => Need::Nothing,
+                _ if one_copy && uses[item] == 1 => Need::Room(demand),
+                _ => Need::Item(item),
             };
-            let key: Vec<_> =
-                self.usable_links(group).map(|item| (self.network.items[item].station, need(item))).collect();
-            if !key.is_empty() {
-                let merged = groups.entry(key).or_default();
-                merged.members.push(group);
-                merged.demand += demand;
-                merged.least_served += self.least_used(demand, self.prices.demand[group]);
-            }
+            let links = links
+                .iter()
+                .map(|&(link, item)| (network.items[item].station, network.saving(link), need(item)));
+            let merged = groups.entry((network.items[first].shape, links.collect())).or_default();
+            merged.members.push(group);
+            merged.demand += demand;
+            merged.least_served += self.least_used(demand.into(), self.prices.demand[group]);
         }
         groups
     }
 
-    fn model(&self) -> (Model, Decisions) {
-        let (mut model, mut decisions) = (Model::new(false), Decisions::default());
-        let mut sent = IdVec::<Station, _>::filled(self.network.stations.len(), Expression::default());
-        let mut stored = sent.clone();
-        for (links, merged) in self.merged_groups() {
-            let (mut served, mut slots) = (Expression::default(), Vec::new());
-            for &(station, need) in &links {
-                // Routing is continuous, since a fixed placement leaves a flow problem; (6) is tightened by B_n.
-                let bandwidth = self.network.stations[station].bandwidth;
-                let most = merged.demand.min(bandwidth) as f64;
-                let flow = variable().clamp(0, most);
-                let flow = if need == Need::Slot(1) { flow.integer() } else { flow };
-                let y = model.variable(flow, -1.0, String::new);
-                let mut slot_variable = |model: &mut Model, count: usize| {
+    fn link_at(&self, group: Group, station: Station) -> (usize, Item) {
+        let found =
+            self.network.links_of(group).find(|&(_, item)| self.network.items[item].station == station);
+        found.expect("merged groups have links to the same stations")
+    }
+
+    /// It minimises minus what is saved, in the network's unit. Also returns what is saved outside it.
+    fn model(&self) -> (Model, Decisions, Value) {
+        let network = self.network;
+        let (mut model, mut decisions, mut certain) = (Model::new(false), Decisions::default(), 0);
+        let mut stored = IdVec::<Station, _>::filled(network.stations.len(), Expression::default());
+        let mut used = IdVec::<Limit, _>::filled(network.limits.len(), Expression::default());
+        for ((_, links), merged) in &self.groups {
+            let item_at = |station| self.link_at(merged.members[0], station).1;
+            // What the last link is certain to save needs no variable.
+            let (links, floor) = match links.split_last() {
+                Some((&(station, saving, _), better)) if self.is_certain(item_at(station)) => {
+                    (better, saving)
+                }
+                _ => (&links[..], 0),
+            };
+            certain += floor * Value::from(merged.demand);
+            let (mut served, mut variables) = (Expression::default(), Vec::new());
+            for &(station, saving, need) in links {
+                let (item, size) = (item_at(station), network.size(item_at(station)) as f64);
+                // A fixed placement leaves a flow, whose steps come out whole by themselves, unless routing is a packing.
+                let most = network.carried(merged.demand, item) as f64;
+                let is_whole = need == Need::Room(1)
+                    || (network.routing == Routing::Packing && network.uses(item).next().is_some());
+                let definition = if is_whole { variable().integer() } else { variable() };
+                let steps = model.variable(
+                    definition.clamp(0, most),
+                    -((saving - floor) / network.unit) as f64,
+                    String::new,
+                );
+                let mut room_for = |model: &mut Model, count: usize| {
                     let x = model.variable(variable().integer().clamp(0, count as f64), 0.0, String::new);
-                    stored[station] += x;
+                    stored[station].add_mul(size, x);
                     x
                 };
-                match need {
-                    Need::Nothing => {}
-                    Need::Slot(1) => {
-                        stored[station] += y;
-                        slots.push((station, y));
+                let count = match need {
+                    Need::Nothing => None,
+                    Need::Room(1) => {
+                        stored[station].add_mul(size, steps);
+                        Some(steps)
                     }
-                    Need::Slot(demand) => {
-                        let count = slot_variable(&mut model, merged.members.len());
-                        model.require(constraint!(y <= demand.min(bandwidth) as f64 * count), String::new);
-                        slots.push((station, count));
+                    Need::Room(demand) => {
+                        let count = room_for(&mut model, merged.members.len());
+                        model.require(
+                            constraint!(steps <= network.carried(demand, item) as f64 * count),
+                            String::new,
+                        );
+                        Some(count)
                     }
                     Need::Item(item) => {
-                        let x = *decisions.items.entry(item).or_insert_with(|| slot_variable(&mut model, 1));
-                        model.require(constraint!(y <= most * x), String::new);
+                        let x = *decisions.items.entry(item).or_insert_with(|| room_for(&mut model, 1));
+                        model.require(constraint!(steps <= most * x), String::new);
+                        None
                     }
-                }
-                served += y;
-                sent[station] += y;
+                };
+                served += steps;
+                network.uses(item).for_each(|(limit, usage)| used[limit].add_mul(usage as f64, steps));
+                variables.push(LinkVariables { station, steps, count });
             }
-            if merged.least_served > 0 {
+            if merged.least_served > 0 && floor == 0 {
                 model.require(constraint!(served.clone() >= merged.least_served as f64), String::new);
             }
             if links.len() > 1 {
                 model.require(constraint!(served <= merged.demand as f64), String::new);
             }
-            decisions.slots.push((merged.members, slots));
+            decisions.links.push(variables);
         }
-        for (station, cache) in self.network.stations.iter() {
-            let (sent, stored, items) = (&sent[station], &stored[station], &self.network.items_at[station]);
-            let room = cache.storage - items.iter().filter(|&&item| self.is_fixed(item)).count();
-            model.require(constraint!(stored.clone() <= room as f64), String::new);
-            model.require(constraint!(sent.clone() <= cache.bandwidth as f64), String::new);
-            let least = self.least_used(cache.bandwidth, self.prices.bandwidth[station]);
-            if least > 0 {
-                model.require(constraint!(sent.clone() >= least as f64), String::new);
+        for ((station, cache), stored) in network.stations.iter().zip(stored) {
+            let fixed =
+                network.items_at[station].iter().filter(|&&item| self.fixings[item] == Fixing::Cached);
+            let room = cache.storage - fixed.map(|&item| network.size(item)).sum::<i128>();
+            model.require(constraint!(stored <= room as f64), String::new);
+        }
+        for ((limit, capacity), used) in network.limits.iter().zip(used) {
+            if let least @ 1.. = self.least_used(capacity.amount, self.prices.limits[limit]) {
+                model.require(constraint!(used.clone() >= least as f64), String::new);
             }
+            model.require(constraint!(used <= capacity.amount as f64), String::new);
         }
-        (model, decisions)
+        (model, decisions, certain)
     }
 
-    fn choice(&self, decisions: &Decisions, values: &Values) -> Choice {
-        let mut choice: Choice = self.network.items.ids().map(|item| self.is_fixed(item)).collect();
+    /// Gives room to the first members of merged groups, and deals the steps out in the same order.
+    fn answer(&self, decisions: &Decisions, values: &Values) -> Answer {
+        let network = self.network;
+        let mut choice: Choice = self.fixings.values().map(|&fixing| fixing == Fixing::Cached).collect();
         decisions.items.iter().for_each(|(&item, &x)| choice[item] = values.count(x) > 0);
-        for (members, slots) in &decisions.slots {
-            let repeated = |&(station, count)| std::iter::repeat_n(station, values.count(count) as usize);
-            for (&group, station) in members.iter().zip(slots.iter().flat_map(repeated)) {
-                let is_here = |item: &&Item| self.network.items[**item].station == station;
-                self.network.links[group].iter().filter(is_here).for_each(|&item| choice[item] = true);
+        let (mut sent, mut unserved) = (vec![0; network.link_count()], network.demand.clone());
+        for (Merged { members, .. }, links) in self.groups.values().zip(&decisions.links) {
+            let (counted, others): (Vec<_>, Vec<_>) = links.iter().partition(|link| link.count.is_some());
+            let mut roomless = members.iter();
+            for &LinkVariables { station, steps, count } in counted.into_iter().chain(others) {
+                let served: Vec<_> = match count {
+                    Some(count) => roomless.by_ref().take(values.count(count) as usize).collect(),
+                    None => members.iter().collect(),
+                };
+                let mut steps = values.count_down(steps) as i64;
+                for &group in served {
+                    let (link, item) = self.link_at(group, station);
+                    choice[item] |= count.is_some();
+                    sent[link] = steps.min(unserved[group]);
+                    (steps, unserved[group]) = (steps - sent[link], unserved[group] - sent[link]);
+                }
             }
         }
-        choice
+        network.complete(choice, sent)
     }
 }

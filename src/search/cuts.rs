@@ -18,7 +18,7 @@ const MOST_SETS: usize = 25;
 const MOST_FOR_A_FILE: usize = 60;
 
 /// Σ over the sets of the share that its items serve of its group ≤ constant + Σ coefficient·x.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct OddCut {
     pub sets: Vec<(Group, Vec<Item>)>,
 }
@@ -42,7 +42,7 @@ fn count(items: impl Iterator<Item = Item>) -> BTreeMap<Item, u32> {
 
 /// The relaxation's values on one link.
 #[derive(Clone, Copy)]
-pub struct Point {
+pub struct Share {
     pub item: Item,
     pub cached: f32,
     pub served: f32,
@@ -50,7 +50,7 @@ pub struct Point {
 
 struct Tight {
     group: Group,
-    links: Vec<Point>,
+    links: Vec<Share>,
     /// The items that serve the group.
     support: BTreeSet<Item>,
     /// By how much it falls short of tight.
@@ -58,14 +58,18 @@ struct Tight {
 }
 
 /// Broken cuts among the groups of one file.
-pub fn separate(groups: impl Iterator<Item = (Group, Vec<Point>)>) -> Vec<OddCut> {
+pub fn separate(groups: impl Iterator<Item = (Group, impl Iterator<Item = Share> + Clone)>) -> Vec<OddCut> {
     let mut tight: Vec<Tight> = groups
         .filter_map(|(group, links)| {
-            let serving = links.iter().filter(|link| link.served > NEGLIGIBLE);
+            let serving = links.clone().filter(|link| link.served > NEGLIGIBLE);
             let slack = 1.0 + serving.clone().map(|link| link.cached - 2.0 * link.served).sum::<f32>();
-            let support: BTreeSet<Item> = serving.map(|link| link.item).collect();
-            let is_tight = support.len() > 1 && slack < 1.0 - 2.0 * VIOLATION;
-            is_tight.then_some(Tight { group, links, support, slack })
+            let is_tight = serving.clone().nth(1).is_some() && slack < 1.0 - 2.0 * VIOLATION;
+            is_tight.then(|| Tight {
+                group,
+                support: serving.map(|link| link.item).collect(),
+                links: links.collect(),
+                slack,
+            })
         })
         .collect();
     tight.sort_by_key(|row| ((row.slack / NEGLIGIBLE).round() as i32, row.support.len()));
@@ -92,12 +96,12 @@ pub fn separate(groups: impl Iterator<Item = (Group, Vec<Point>)>) -> Vec<OddCut
 
 /// The cut of these rows. An uncached item that several of them could use joins for free.
 fn lifted(rows: &[&Tight]) -> OddCut {
-    let unused = |link: &Point| link.cached <= NEGLIGIBLE;
+    let unused = |link: &Share| link.cached <= NEGLIGIBLE;
     let uses =
         count(rows.iter().flat_map(|row| &row.links).filter(|link| unused(link)).map(|link| link.item));
     let set = |row: &&Tight| {
         let joins =
-            |link: &&Point| row.support.contains(&link.item) || (unused(link) && uses[&link.item] > 1);
+            |link: &&Share| row.support.contains(&link.item) || (unused(link) && uses[&link.item] > 1);
         (row.group, row.links.iter().filter(joins).map(|link| link.item).collect())
     };
     let mut sets: Vec<_> = rows.iter().map(set).collect();

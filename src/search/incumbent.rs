@@ -1,28 +1,27 @@
 //! The best answer that any worker has found for a network.
 
-use super::network::{Choice, Network};
-use crate::caching::{FileId, StationId};
+use super::answer::Answer;
+use super::network::Value;
 
-pub struct Incumbent {
-    pub choice: Choice,
-    pub served: i64,
-}
+pub struct Incumbent(Answer);
 
 impl Incumbent {
-    /// Each station's most requested files, since the reach breaks all ties.
-    pub fn new(network: &Network) -> Self {
-        let choice = network.best_items(|storage| storage, |_| 0.0);
-        Self { served: network.served(&choice), choice }
+    pub fn new(first: Answer) -> Self {
+        Self(first)
     }
 
-    pub fn pairs(&self, network: &Network) -> impl Iterator<Item = (StationId, FileId)> {
-        network.items.ids().filter(|&item| self.choice[item]).map(|item| network.pair(item))
+    pub fn saved(&self) -> Value {
+        self.0.saved
     }
 
-    pub fn offer(&mut self, network: &Network, choice: Choice) {
-        let served = network.served(&choice);
-        if served > self.served {
-            *self = Self { choice, served };
+    pub fn answer(&self) -> &Answer {
+        &self.0
+    }
+
+    /// An equal answer replaces the old one, so that searching near it can cross a plateau.
+    pub fn offer(&mut self, answer: Answer) {
+        if answer.saved >= self.0.saved {
+            self.0 = answer;
         }
     }
 }

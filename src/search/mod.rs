@@ -1,24 +1,31 @@
 //! The fast way to a proven optimum.
 //!
-//! 1. [`network`] merges requests and splits the instance into independent networks.
-//! 2. [`relaxation`] finds [`prices`], which prove a bound without a solver; [`cuts`] tighten it.
-//! 3. [`anneal`] searches the placements that those prices favour.
-//! 4. Where a gap remains, [`core`] fixes what the prices allow and a solver decides the rest;
+//! 1. [`presolve`] merges requests and splits the instance into independent [`network`]s.
+//! 2. [`greedy`] gives each a first [`answer`].
+//! 3. The [`relaxation`] finds [`prices`], which prove a bound without a solver; [`cuts`] and [`ascent`] tighten it.
+//! 4. [`anneal`] searches the placements that those prices favour.
+//! 5. Where a gap remains, [`core`] fixes what the prices allow and a solver decides the rest;
 //!    [`exhaust`] stands in where the numbers are too large for one.
 //!
 //! Each improves the [`incumbent`] or the [`bound`]. The [`plan`] gives them turns, by a [`policy`].
 
 mod anneal;
+mod answer;
+mod ascent;
 mod bound;
 mod core;
+mod crew;
 mod cuts;
 mod exhaust;
+mod greedy;
 mod incumbent;
 mod network;
 mod plan;
 mod policy;
+mod presolve;
 mod prices;
 mod relaxation;
+mod restrict;
 #[cfg(test)]
 mod tests;
 
@@ -26,9 +33,9 @@ use std::time::Instant;
 
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
-use crate::caching::{Certificate, Checked, Instance, Placement, Solution, Solved, check};
+use crate::caching::{Certificate, Checked, Instance, Solution, Solved, check};
 use crate::milp;
-use network::Network;
+use network::Value;
 use plan::Search;
 use policy::Policy;
 
@@ -53,50 +60,65 @@ fn search(
     policy: &Policy,
     settings: &Settings,
 ) -> Result<Solved> {
-    if instance.paper().is_none() {
-        return crate::caching::model::solve(instance, start, settings);
-    }
+    let is_small = instance.link_count() < policy.threads_from;
+    let settings = if is_small { &settings.with_threads(1) } else { settings };
     let began = Instant::now();
-    let networks = network::split(instance);
+    let networks = presolve::split(instance);
     let settings =
         settings.within(settings.time_left().map(|left| left.saturating_sub(FINISHING * began.elapsed())));
-    let settings =
-        if instance.link_count() < policy.threads_from { settings.with_threads(1) } else { settings };
-    let mut searches = settings.in_parallel(networks.iter().collect(), |network: &Network, settings| {
-        let mut search = Search::new(network, policy, settings.seed);
-        if let Some(placement) = start.map(|start| &start.solution().placement) {
-            let pairs = network.items.ids().map(|item| network.pair(item));
-            search.incumbent.offer(network, pairs.map(|(n, i)| placement.holds(n, i)).collect());
+    let searches = crew::with_pool(&settings, |settings| {
+        let begin = |network| {
+            let mut search = Search::new(network, policy, settings);
+            start.into_iter().for_each(|start| search.incumbent.offer(network.share_of(start.solution())));
+            search
+        };
+        let mut searches = crew::map(settings, networks.iter().collect(), begin);
+        for round in 0..policy.rounds {
+            let (cost, bound) = standing(instance, &searches);
+            let real = |ticks| Some(instance.in_cost_units(ticks).to_f64());
+            settings.report_bounds(real(cost), real(bound));
+            let open: Vec<_> =
+                searches.iter_mut().filter(|it| it.gap() > 0 && !it.is_beyond_precision).collect();
+            if open.is_empty() || (cost - bound) as f64 <= gap * cost as f64 || settings.should_stop() {
+                break;
+            }
+            crew::map(settings, open, |search| search.round(round, settings))
+                .into_iter()
+                .collect::<Result<()>>()?;
         }
-        search
-    });
-    let left = |served: i64| instance.total_requests() - served as u64;
-    let standing = |searches: &[Search<'_>]| {
-        let served = searches.iter().map(|it| it.incumbent.served).sum();
-        (left(served), left(searches.iter().map(|it| it.bound.most_served).sum()))
-    };
-    for round in 0..policy.rounds {
-        let (load, bound) = standing(&searches);
-        settings.report_bounds(Some(load as f64), Some(bound as f64));
-        if load.saturating_sub(bound) as f64 <= gap * load as f64 || settings.should_stop() {
-            break;
-        }
-        let open = searches.iter_mut().filter(|search| search.gap() > 0).collect();
-        let results = settings.in_parallel(open, |search: &mut Search<'_>, settings| {
-            search.round(round, &settings.with_threads(1))
-        });
-        results.into_iter().collect::<Result<()>>()?;
-    }
+        Ok(searches)
+    })?;
+    conclude(instance, &searches)
+}
 
-    let (_, lower_bound) = standing(&searches);
-    let mut certificate = Certificate::zero(instance);
-    searches.iter().for_each(|search| search.bound.prices.record(search.network, instance, &mut certificate));
-    let placement: Placement = searches.iter().flat_map(|it| it.incumbent.pairs(it.network)).collect();
-    let wrong = |what: String| Error::wrong_answer("the search", what);
-    let best = check(instance, Solution::routed_optimally(instance, placement));
-    let best = best.map_err(|violations| wrong(violations[0].to_string()))?;
-    if searches.iter().any(|search| search.gap() < 0) || lower_bound > best.mbs_load() {
-        return Err(wrong(format!("a bound of {lower_bound} beside a checked load of {}", best.mbs_load())));
+/// The cost of the incumbents together, and the bound on it.
+fn standing(instance: &Instance, searches: &[Search<'_>]) -> (Value, Value) {
+    let cost = |saved: &dyn Fn(&Search<'_>) -> Value| {
+        instance.cost_without_caches() - searches.iter().map(saved).sum::<Value>()
+    };
+    (cost(&|it| it.incumbent.saved()), cost(&|it| it.bound.most_saved))
+}
+
+/// Puts the networks' answers and prices together, and has both checked.
+fn conclude(instance: &Instance, searches: &[Search<'_>]) -> Result<Solved> {
+    let (mut certificate, mut routes) = (Certificate::zero(instance), Vec::new());
+    for Search { network, incumbent, bound, .. } in searches {
+        bound.prices.record(network, instance, &mut certificate);
+        incumbent.answer().add_routes(network, instance, &mut routes);
     }
-    Solved::bounded(best, lower_bound.into()).certified(certificate, instance)
+    routes.sort_unstable();
+    let placement = searches.iter().flat_map(|it| it.incumbent.answer().pairs(it.network)).collect();
+    let wrong = |what: String| Error::wrong_answer("the search", what);
+    let best = check(instance, Solution::new(placement, routes))
+        .map_err(|violations| wrong(violations[0].to_string()))?;
+    let (cost, lower_bound) = standing(instance, searches);
+    if searches.iter().any(|search| search.gap() < 0) || cost != best.cost_ticks() {
+        return Err(wrong(format!(
+            "{lower_bound} to {cost} ticks beside a checked cost of {}",
+            best.cost_ticks()
+        )));
+    }
+    let note =
+        searches.iter().any(|search| search.is_beyond_precision).then(|| milp::BEYOND_PRECISION.to_owned());
+    Solved { note, ..Solved::bounded(best, lower_bound) }.certified(certificate, instance)
 }

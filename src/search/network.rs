@@ -1,114 +1,196 @@
-//! Presolve: the instance as independent networks of stations, groups and items.
+//! A connected part of an instance, in the terms that every worker of the search shares.
 //!
-//! Stations that serve nothing and requests that nobody covers are dropped. A *group* is all requests
-//! for one file from users with the same stations in range. An *item* is a file that a station might
-//! cache. A *link* joins a group to an item. A *network* is a connected set of stations.
+//! A *group* is all requests for one file from users with the same stations and savings. An *item* is a
+//! file that a station might cache. A *link* joins a group to an item, and saves some cost for each step
+//! sent over it. A *limit* is a station's bandwidth, or another resource, that could run out.
+//!
+//! The search maximises what is saved. All savings together stay below 2¹¹⁰, and so do a station's
+//! sizes and what all requests use of a resource.
 
-use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::sync::Arc;
 
-use crate::base::components::Components;
+use num_integer::Integer;
+
 use crate::base::ids::{Id, IdVec, Lists, id_type};
-use crate::caching::{FileId, Instance, StationId, UserId};
-use crate::graph;
+use crate::caching::{FileId, ResourceId, Routing, StationId, UserId};
+use crate::graph::knapsack::{self, Packing};
 
 id_type!(Station);
 id_type!(Group);
 id_type!(Item);
-id_type!(Class);
+id_type!(Limit);
+// What files of the same size and the same use of each resource have in common.
+id_type!(Shape);
 
-/// A station of a network, with its bandwidth capped at the demand in range.
-#[derive(Clone, Copy, Debug)]
-pub struct Cache {
-    pub id: StationId,
-    pub storage: usize,
-    pub bandwidth: i64,
-    /// There is more demand in range than bandwidth.
-    pub congested: bool,
-}
+/// A heuristic moves a group in at most this many parcels.
+pub const PARCELS: i64 = 6;
 
-/// A file that a station might cache.
-#[derive(Clone, Copy, Debug)]
-pub struct Candidate {
-    pub station: Station,
-    pub file: FileId,
-    /// The requests for the file in the station's range.
-    pub reach: i64,
-}
-
-/// Groups and items are in the order of their files, so that a pass over the links stays in cache.
-#[derive(Clone, Default)]
-pub struct Network {
-    pub stations: IdVec<Station, Cache>,
-    pub items: IdVec<Item, Candidate>,
-    pub demand: IdVec<Group, i64>,
-    pub links: Lists<Group, Item>,
-    pub items_at: Lists<Station, Item>,
-    pub users: Lists<Group, UserId>,
-}
+/// A cost saved, in the instance's ticks.
+pub type Value = i128;
 
 /// Which items are cached.
 pub type Choice = IdVec<Item, bool>;
 
-/// The networks of an instance, largest first.
-pub fn split(instance: &Instance) -> Vec<Network> {
-    let mut classes = Lists::<Class, StationId>::default();
-    let mut known = HashMap::<Vec<StationId>, Class>::new();
-    let mut components = Components::new(instance.stations().len());
-    let mut wanted: Vec<(FileId, Class, UserId, u64)> = Vec::new();
-    let mut covering = Vec::new();
-    for user in instance.users() {
-        let requests = instance.requests(user);
-        covering.clear();
-        covering.extend(instance.in_range(user).iter().filter(|&&station| instance.can_serve(station)));
-        covering.sort_unstable();
-        if !covering.is_empty() && !requests.is_empty() {
-            let class = known.get(&covering).copied().unwrap_or_else(|| {
-                covering.iter().for_each(|&station| components.join(covering[0], station));
-                *known.entry(covering.clone()).or_insert(classes.push(covering.iter().copied()))
-            });
-            wanted.extend(requests.iter().map(|&(file, count)| (file, class, user, count)));
-        }
-    }
-    wanted.sort_unstable();
+#[derive(Clone, Copy, Debug)]
+pub struct Cache {
+    pub id: StationId,
+    pub storage: i128,
+    /// How many items fit, where all have one size. Pinned items do not count.
+    pub slots: Option<usize>,
+}
 
-    let mut networks = HashMap::<StationId, Network>::new();
-    let mut local = IdVec::<StationId, Option<Station>>::filled(instance.stations().len(), None);
-    let mut latest = IdVec::<StationId, Option<Item>>::filled(instance.stations().len(), None);
-    for group in wanted.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        let (file, covering) = (group[0].0, &classes[group[0].1]);
-        let demand = group.iter().map(|entry| entry.3).sum::<u64>() as i64;
-        let network = networks.entry(components.root(covering[0])).or_default();
-        network.demand.push(demand);
-        network.users.push(group.iter().map(|entry| entry.2));
-        network.links.push(covering.iter().map(|&id| {
-            let (storage, bandwidth) = (instance.storage(id) as usize, instance.bandwidth(id) as i64);
-            let cache = Cache { id, storage, bandwidth, congested: false };
-            let station = *local[id].get_or_insert_with(|| network.stations.push(cache));
-            let item = latest[id].filter(|&item| network.items[item].file == file);
-            let item = item.unwrap_or_else(|| network.items.push(Candidate { station, file, reach: 0 }));
-            latest[id] = Some(item);
-            network.items[item].reach += demand;
-            item
-        }));
-    }
-    let mut networks: Vec<Network> = networks.into_values().map(Network::indexed).collect();
-    networks.sort_by_key(|it| (Reverse(it.links.flat().len()), it.stations[Station::new(0)].id));
-    networks
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate {
+    pub station: Station,
+    pub file: FileId,
+    pub shape: Shape,
+    /// It is known to be cached, and the station's storage is what remains beside it.
+    pub is_pinned: bool,
+    /// What it would save if it served every group in range.
+    pub reach: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Capacity {
+    pub station: Station,
+    pub resource: ResourceId,
+    pub amount: i128,
+}
+
+/// Groups and items are in the order of their files, so that a pass over the links stays in cache.
+#[derive(Clone)]
+pub struct Network {
+    pub stations: IdVec<Station, Cache>,
+    pub items: IdVec<Item, Candidate>,
+    pub items_at: Lists<Station, Item>,
+    pub limits: IdVec<Limit, Capacity>,
+    pub limits_at: Lists<Station, Limit>,
+    /// In steps.
+    pub demand: IdVec<Group, i64>,
+    /// By falling saving.
+    pub links: Lists<Group, Item>,
+    pub users: Lists<Group, UserId>,
+    /// Every answer saves a multiple of this.
+    pub unit: Value,
+    /// What is saved if every group takes its best link.
+    pub total: Value,
+    /// The ticks of a price in one tick of cost: a power of two.
+    pub one: i128,
+    pub routing: Routing,
+    /// What a typical parcel saves: the scale of all that is not exact.
+    pub grain: f32,
+    /// For each link; empty where all save `unit`.
+    savings: Vec<Value>,
+    /// The use of each resource. The first is bandwidth, whose use is the size.
+    shapes: Arc<Lists<Shape, i128>>,
 }
 
 impl Network {
-    fn indexed(mut self) -> Self {
+    pub fn empty(shapes: Arc<Lists<Shape, i128>>, one: i128) -> Self {
+        Self {
+            stations: IdVec::default(),
+            items: IdVec::default(),
+            items_at: Lists::default(),
+            limits: IdVec::default(),
+            limits_at: Lists::default(),
+            demand: IdVec::default(),
+            links: Lists::default(),
+            users: Lists::default(),
+            unit: 0,
+            total: 0,
+            one,
+            routing: Routing::Free,
+            grain: 1.0,
+            savings: Vec::new(),
+            shapes,
+        }
+    }
+
+    /// An empty network for some of the same files.
+    pub fn emptied(&self) -> Self {
+        Self::empty(Arc::clone(&self.shapes), self.one)
+    }
+
+    pub fn add_station(
+        &mut self,
+        id: StationId,
+        storage: i128,
+        limits: impl Iterator<Item = (ResourceId, i128)>,
+    ) -> Station {
+        let station = self.stations.push(Cache { id, storage, slots: None });
+        self.limits_at
+            .push(limits.map(|(resource, amount)| self.limits.push(Capacity { station, resource, amount })));
+        station
+    }
+
+    pub fn add_group(&mut self, demand: i64, links: &[(Item, Value)], users: impl Iterator<Item = UserId>) {
+        if self.demand.len() == 0 {
+            self.unit = links[0].1;
+        }
+        if !self.savings.is_empty() || links.iter().any(|link| link.1 != self.unit) {
+            self.savings.resize(self.link_count(), self.unit);
+            self.savings.extend(links.iter().map(|link| link.1));
+        }
+        links
+            .iter()
+            .for_each(|&(item, saving)| self.items[item].reach += demand as f32 * approximately(saving));
+        self.total += Value::from(demand) * links[0].1;
+        self.demand.push(demand);
+        self.links.push(links.iter().map(|link| link.0));
+        self.users.push(users);
+    }
+
+    /// Completes a network whose groups are all added.
+    pub fn indexed(mut self) -> Self {
+        self.unit = gcd(self.savings.iter().copied().chain([self.unit]));
         let located = self.items.iter().map(|(item, candidate)| (candidate.station, item));
         self.items_at = Lists::grouped(self.stations.len(), located);
-        for (station, items) in self.items_at.iter() {
-            let reach = items.iter().map(|&item| self.items[item].reach).sum();
-            let cache = &mut self.stations[station];
-            cache.congested = cache.bandwidth < reach;
-            cache.bandwidth = cache.bandwidth.min(reach);
-            cache.storage = cache.storage.min(items.len());
+        for station in self.stations.ids() {
+            let sizes = self.items_at[station].iter().map(|&item| self.size(item)).filter(|&size| size > 0);
+            let (grain, all) = (gcd(sizes.clone()).max(1), sizes.clone().sum::<i128>());
+            let storage = self.stations[station].storage.min(all) / grain * grain;
+            let slots = (all == grain * sizes.count() as i128).then_some((storage / grain) as usize);
+            self.stations[station] = Cache { storage, slots, ..self.stations[station] };
         }
+        self.keep_limits_that_bind();
+        let parcel = |(group, demand): (Group, &i64)| {
+            ((demand + PARCELS - 1) / PARCELS) as f32 * approximately(self.best_saving(group))
+        };
+        let mut parcels: Vec<f32> = self.demand.iter().map(parcel).collect();
+        self.grain = *parcels.select_nth_unstable_by(self.demand.len() / 2, f32::total_cmp).1;
         self
+    }
+
+    fn keep_limits_that_bind(&mut self) {
+        let mut wanted = IdVec::<Limit, i128>::filled(self.limits.len(), 0);
+        for (group, items) in self.links.iter() {
+            for (limit, usage) in items.iter().flat_map(|&item| self.uses(item)) {
+                wanted[limit] += usage * i128::from(self.demand[group]);
+            }
+        }
+        let mut kept = IdVec::<Limit, Capacity>::default();
+        for (limit, capacity) in self.limits.iter().filter(|(limit, it)| it.amount < wanted[*limit]) {
+            let uses = self.items_at[capacity.station].iter().map(|&item| self.usage(item, limit));
+            let grain = gcd(uses.clone());
+            let is_uniform = uses.into_iter().all(|usage| usage == grain);
+            self.routing = self.routing.max(if is_uniform { Routing::Flow } else { Routing::Packing });
+            kept.push(Capacity { amount: capacity.amount / grain * grain, ..*capacity });
+        }
+        self.limits_at =
+            Lists::grouped(self.stations.len(), kept.iter().map(|(limit, it)| (it.station, limit)));
+        self.limits = kept;
+    }
+
+    pub fn link_count(&self) -> usize {
+        self.links.flat().len()
+    }
+
+    pub fn has_equal_sizes(&self) -> bool {
+        self.stations.values().all(|cache| cache.slots.is_some())
+    }
+
+    pub fn has_equal_savings(&self) -> bool {
+        self.savings.is_empty()
     }
 
     pub fn file(&self, group: Group) -> FileId {
@@ -120,37 +202,115 @@ impl Network {
         (self.stations[self.items[item].station].id, self.items[item].file)
     }
 
-    /// At each station, the `count(storage)` items of the highest score; ties go to the larger reach.
-    pub fn best_items(&self, count: impl Fn(usize) -> usize, score: impl Fn(Item) -> f64) -> Choice {
-        let mut choice = Choice::filled(self.items.len(), false);
+    /// The storage that the item takes.
+    #[inline]
+    pub fn size(&self, item: Item) -> i128 {
+        let Candidate { shape, is_pinned, .. } = self.items[item];
+        if is_pinned { 0 } else { self.shapes[shape][0] }
+    }
+
+    /// What a step served by the item takes of one limit of its station.
+    #[inline]
+    pub fn usage(&self, item: Item, limit: Limit) -> i128 {
+        self.use_of(item, self.limits[limit].resource)
+    }
+
+    #[inline]
+    pub fn use_of(&self, item: Item, resource: ResourceId) -> i128 {
+        self.shapes[self.items[item].shape][resource.index()]
+    }
+
+    /// Each [`Self::usage`] that is above 0.
+    #[inline]
+    pub fn uses(&self, item: Item) -> impl Iterator<Item = (Limit, i128)> + Clone {
+        let limits = self.limits_at[self.items[item].station].iter();
+        limits.map(move |&limit| (limit, self.usage(item, limit))).filter(|&(_, usage)| usage > 0)
+    }
+
+    /// For a step on the link at this position of `links.flat()`.
+    #[inline]
+    pub fn saving(&self, link: usize) -> Value {
+        self.savings.get(link).copied().unwrap_or(self.unit)
+    }
+
+    #[inline]
+    pub fn best_saving(&self, group: Group) -> Value {
+        self.saving(self.links.span(group).start)
+    }
+
+    /// W_g: what all of a group saves on its best link, in grains.
+    #[inline]
+    pub fn weight(&self, group: Group) -> f32 {
+        self.demand[group] as f32 * (approximately(self.best_saving(group)) / self.grain)
+    }
+
+    /// A group's links, each as its position and its item.
+    #[inline]
+    pub fn links_of(&self, group: Group) -> impl Iterator<Item = (usize, Item)> + Clone {
+        self.links.span(group).zip(self.links[group].iter().copied())
+    }
+
+    /// How many of so many steps the item's station could carry if it served nothing else.
+    pub fn carried(&self, steps: i64, item: Item) -> i64 {
+        let fitting = self.uses(item).map(|(limit, usage)| self.limits[limit].amount / usage);
+        fitting.fold(steps.into(), i128::min) as i64
+    }
+
+    pub fn nothing(&self) -> Choice {
+        Choice::filled(self.items.len(), false)
+    }
+
+    /// A station's best cache among `items`, each with its worth. `effort` limits the knapsack's states.
+    pub fn pack(&self, station: Station, items: &[(Item, i128)], effort: u64) -> Packing {
+        let sized = |&(item, value): &(Item, i128)| knapsack::Item { value, size: self.size(item) };
+        let items: Vec<_> = items.iter().map(sized).collect();
+        match self.stations[station] {
+            Cache { slots: Some(slots), .. } => knapsack::best_few(&items, slots),
+            Cache { storage, .. } => knapsack::solve(&items, storage, effort),
+        }
+    }
+
+    /// At each station, the items of the highest score for their size, until `storages` times its
+    /// storage is taken. An item whose score is not above 0 is left out, unless it is pinned.
+    pub fn densest(&self, storages: f64, score: impl Fn(Item) -> f32) -> Choice {
+        let mut choice: Choice = self.items.values().map(|candidate| candidate.is_pinned).collect();
+        let mut ranked = Vec::new();
         for (station, items) in self.items_at.iter() {
-            let mut ranked: Vec<_> =
-                items.iter().map(|&item| (score(item), self.items[item].reach, item)).collect();
-            let count = count(self.stations[station].storage);
-            if count < ranked.len() {
-                ranked.select_nth_unstable_by(count, |a, b| {
-                    b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)).then(a.2.cmp(&b.2))
-                });
+            let Cache { storage, slots, .. } = self.stations[station];
+            let scored = items.iter().map(|&item| (score(item) / approximately(self.size(item)), item));
+            ranked.clear();
+            ranked.extend(scored.filter(|&(density, item)| density > 0.0 && !choice[item]));
+            let order = |a: &(f32, Item), b: &(f32, Item)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+            match slots.map(|slots| (storages * slots as f64) as usize) {
+                Some(count) if count < ranked.len() => {
+                    ranked.select_nth_unstable_by(count, order);
+                    ranked.truncate(count);
+                }
+                Some(_) => {}
+                None => ranked.sort_unstable_by(order),
             }
-            ranked.iter().take(count).for_each(|&(.., item)| choice[item] = true);
+            let mut room = storage + ((storages - 1.0) * storage as f64) as i128;
+            for &(_, item) in &ranked {
+                choice[item] = self.size(item) <= room;
+                room -= if choice[item] { self.size(item) } else { 0 };
+            }
         }
         choice
     }
+}
 
-    /// The requests that a choice serves, by maximum flow.
-    pub fn served(&self, choice: &Choice) -> i64 {
-        let mut flow = graph::Network::default();
-        let stations: IdVec<Station, _> =
-            self.stations.values().map(|station| flow.add_node(-station.bandwidth)).collect();
-        let mut arcs = Vec::new();
-        for (group, items) in self.links.iter() {
-            let (demand, mut source) = (self.demand[group], None);
-            for &item in items.iter().filter(|&&item| choice[item]) {
-                let source = *source.get_or_insert_with(|| flow.add_node(demand));
-                arcs.push(flow.add_arc(source, stations[self.items[item].station], demand));
-            }
-        }
-        flow.maximise();
-        arcs.into_iter().map(|arc| flow.flow(arc)).sum()
-    }
+/// A close float. `as` would call a slow library routine on all 128 bits.
+#[inline]
+pub fn approximately(number: i128) -> f32 {
+    const SPLIT: u32 = 32;
+    let low = number as i64;
+    let wide = || match number >> SPLIT {
+        high if high == (high as i64).into() => high as i64 as f32 * (1_u64 << SPLIT) as f32,
+        _ => (number >> 64) as i64 as f32 * u64::MAX as f32,
+    };
+    if number == low.into() { low as f32 } else { wide() }
+}
+
+fn gcd(numbers: impl Iterator<Item = i128>) -> i128 {
+    numbers.fold(0, |gcd, number| if gcd == 1 || gcd == number { gcd } else { gcd.gcd(&number) })
 }

@@ -1,34 +1,59 @@
 //! The plan: the turns that the workers take on one network, in rounds of doubling effort.
 
+use super::anneal::{Guide, Role, Schedule, anneal};
+use super::ascent::Ascent;
 use super::bound::Bound;
-use super::core::Core;
+use super::core::{Core, Finding};
 use super::incumbent::Incumbent;
-use super::network::Network;
+use super::network::{Network, Value};
 use super::policy::Policy;
-use super::prices::ONE;
+use super::prices::knapsack_effort;
 use super::relaxation::Relaxation;
-use super::{anneal::Annealer, exhaust};
+use super::{exhaust, greedy};
 use crate::base::error::Result;
 use crate::base::settings::{Random, Settings, random};
+use crate::caching::Routing;
 
 pub struct Search<'a> {
     pub network: &'a Network,
     pub incumbent: Incumbent,
     pub bound: Bound,
+    /// Branching has ended and left a gap.
+    pub is_beyond_precision: bool,
     policy: &'a Policy,
     relaxation: Relaxation<'a>,
+    ascent: Option<Ascent<'a>>,
     random: Random,
+    /// The moves that annealing has tried, and how many it had when a solver last had a turn.
+    moves: u64,
+    moves_at_solver: u64,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(network: &'a Network, policy: &'a Policy, seed: u64) -> Self {
-        let relaxation = Relaxation::new(network);
-        let (incumbent, bound) = (Incumbent::new(network), Bound::new(network, relaxation.prices()));
-        Self { network, incumbent, bound, policy, relaxation, random: random(seed, 0) }
+    pub fn new(network: &'a Network, policy: &'a Policy, settings: &Settings) -> Self {
+        let (effort, bound) = (knapsack_effort(network), Bound::new(network));
+        let mut incumbent = Incumbent::new(greedy::by_gain(network, effort, settings));
+        if !network.has_equal_sizes() && incumbent.saved() < bound.most_saved && !settings.should_stop() {
+            incumbent.offer(greedy::by_fit(network, effort, settings));
+        }
+        let (relaxation, random) = (Relaxation::new(network), random(settings.seed, 0));
+        let search = Self {
+            network,
+            incumbent,
+            bound,
+            is_beyond_precision: false,
+            policy,
+            relaxation,
+            ascent: None,
+            moves: 0,
+            moves_at_solver: 0,
+            random,
+        };
+        search
     }
 
-    pub fn gap(&self) -> i64 {
-        self.bound.most_served - self.incumbent.served
+    pub fn gap(&self) -> Value {
+        self.bound.most_saved - self.incumbent.saved()
     }
 
     fn is_open(&self, settings: &Settings) -> bool {
@@ -38,26 +63,30 @@ impl<'a> Search<'a> {
     pub fn round(&mut self, round: u32, settings: &Settings) -> Result<()> {
         match round {
             0 => self.relax(self.policy.first_steps, settings),
-            _ => self.tighten(round, settings),
+            _ if self.network.has_equal_sizes() => self.tighten(round, settings),
+            _ => self.ascend(round, settings),
         }
-        if self.gap() > 0 {
+        if self.is_open(settings) {
             self.anneal(round, settings);
         }
-        self.target(round).filter(|_| self.is_open(settings)).map_or(Ok(()), |it| self.close(it, settings))
+        if self.is_open(settings) && round > 0 {
+            self.close(settings)?;
+        }
+        Ok(())
     }
 
     /// Runs the relaxation until it has converged, or for about `budget` steps.
     fn relax(&mut self, budget: usize, settings: &Settings) {
-        let ((mut steps, most_steps), mut spent) = (self.policy.restart_steps, 0);
+        let (network, (mut steps, most_steps), mut spent) = (self.network, self.policy.restart_steps, 0);
         while spent < budget && self.is_open(settings) {
-            self.relaxation.run(steps, || settings.should_stop());
+            self.relaxation.run(steps, settings);
             spent += steps;
             steps = (steps * 4 / 3).min(most_steps);
             let prices = self.relaxation.prices();
-            let grown = self.relaxation.reprice(&prices);
-            let error = (prices.bound as f64 / ONE as f64 - self.relaxation.value()).abs();
-            self.bound.offer(prices);
-            if !grown && error < self.policy.converged {
+            let has_grown = self.relaxation.revise(&prices);
+            let error = (prices.bound as f64 / network.one as f64 - self.relaxation.value()).abs();
+            self.bound.offer(network, prices);
+            if !has_grown && error < self.policy.converged * network.unit as f64 {
                 break;
             }
         }
@@ -66,44 +95,75 @@ impl<'a> Search<'a> {
     fn tighten(&mut self, round: u32, settings: &Settings) {
         let Policy { cuts_from, cut_batches, cut_steps: (steps, growth), .. } = *self.policy;
         for _ in 0..cut_batches.min(round + 1) {
-            let wanted = self.network.links.flat().len() >= cuts_from && self.is_open(settings);
-            let cut = wanted && self.relaxation.add_cuts();
+            let is_wanted = self.network.link_count() >= cuts_from && self.is_open(settings);
+            let has_cuts = is_wanted && self.relaxation.add_cuts(settings);
             self.relax(steps + growth * round as usize, settings);
-            if !cut {
+            if !has_cuts {
                 break;
             }
         }
     }
 
+    fn ascend(&mut self, round: u32, settings: &Settings) {
+        let mut prices = self.ascent.as_ref().map_or_else(|| self.relaxation.prices(), Ascent::prices);
+        let mut ascent = self.ascent.take().unwrap_or_else(|| Ascent::new(&self.relaxation));
+        for _ in 0..round.min(4) {
+            if self.is_open(settings) {
+                ascent.run(&prices, 100.0 as usize, self.incumbent.saved(), settings);
+                prices = ascent.prices();
+                self.bound.offer(self.network, prices.clone());
+            }
+        }
+        self.ascent = Some(ascent);
+    }
+
     fn anneal(&mut self, round: u32, settings: &Settings) {
         let Self { network, bound, policy, relaxation, random, .. } = self;
         let margin = if round >= 3 && round % 2 == 1 { policy.margins.1 } else { policy.margins.0 };
-        let stop = || settings.should_stop();
-        let leaning =
-            if round == 0 { relaxation.shares() } else { relaxation.polarised(random, stop).shares() };
-        let annealer = Annealer::new(relaxation, &bound.prices, &leaning, margin);
-        self.incumbent.offer(network, annealer.run(bound, policy.first_sweeps << round, random, settings));
-    }
-
-    /// What branching should try to serve in this round, if anything.
-    fn target(&self, round: u32) -> Option<i64> {
-        let (policy, links, gap) = (self.policy, self.network.links.flat().len(), self.gap());
-        let by_gap = policy.solver_rounds.iter().find(|&&(widest, _)| gap <= widest);
-        let due = if links < policy.cuts_from { 1 } else { by_gap.map_or(policy.last_round, |it| it.1) };
-        let probes = round == policy.probe_round && gap <= policy.solver_rounds[0].0;
-        let target = if round >= due { self.incumbent.served + 1 } else { self.bound.most_served };
-        (links <= policy.solver_up_to && (round >= due || probes)).then_some(target)
-    }
-
-    /// Finds a choice that serves `target`, or proves that there is none.
-    fn close(&mut self, target: i64, settings: &Settings) -> Result<()> {
-        let core = Core::new(self.network, &self.bound.prices, target);
-        let finding = match core.suits_a_solver() {
-            true => core.solve(&settings.silent())?,
-            false => exhaust::solve(self.network, &self.incumbent.choice, settings),
+        let near = |shares, leaning: &_, working| {
+            Guide::near(network, &bound.prices, shares, leaning, working, margin)
         };
-        finding.choice.into_iter().for_each(|choice| self.incumbent.offer(self.network, choice));
-        finding.most_served.into_iter().for_each(|most| self.bound.lower_to(most));
+        let guide = match &self.ascent {
+            Some(ascent) => near(&ascent.shares, &ascent.shares, &ascent.working),
+            None if round == 0 => near(&relaxation.point.x, &relaxation.point.x, &relaxation.working),
+            None => near(&relaxation.point.x, &relaxation.polarised(random, settings), &relaxation.working),
+        };
+        let is_packing = network.routing == Routing::Packing;
+        let schedule = Schedule {
+            sweeps: policy.first_sweeps << round.min(24),
+            temperature: (0.2, if network.has_equal_savings() { 0.04 } else { 0.01 }),
+            theta: (0.1, if is_packing { 1.0 } else { 0.4 }),
+        };
+        let answer = anneal(network, &guide, schedule, bound.most_saved, random, settings);
+        let free = guide.roles.values().filter(|&&role| role == Role::Free).count() + network.stations.len();
+        self.moves += (schedule.sweeps * free) as u64;
+        self.incumbent.offer(answer);
+    }
+
+    /// Hands the core of the better answers to a solver, for about as long as the annealing has taken.
+    fn close(&mut self, settings: &Settings) -> Result<()> {
+        let (network, policy) = (self.network, self.policy);
+        if self.moves < policy.solver_spacing.saturating_mul(self.moves_at_solver) {
+            return Ok(());
+        }
+        let target = self.incumbent.saved() + network.unit;
+        let most = policy.small_core.saturating_add(self.moves / policy.moves_for_a_link);
+        let Some(core) = Core::within(network, &self.bound.prices, target, most) else { return Ok(()) };
+        let size = core.size();
+        let nodes = policy.first_nodes + self.moves / (policy.moves_for_a_node * (size + 1));
+        let finding = core.solve(nodes.try_into().ok(), &settings.silent())?;
+        self.moves_at_solver = self.moves;
+        let is_finished = self.take(finding);
+        if is_finished && self.is_open(settings) {
+            self.take(exhaust::solve(network, self.incumbent.answer(), settings));
+            self.is_beyond_precision = self.is_open(settings);
+        }
         Ok(())
+    }
+
+    fn take(&mut self, finding: Finding) -> bool {
+        finding.answer.into_iter().for_each(|answer| self.incumbent.offer(answer));
+        finding.most_saved.into_iter().for_each(|most| self.bound.lower_to(most));
+        finding.is_finished
     }
 }

@@ -7,14 +7,16 @@ pub struct Policy {
     pub threads_from: u64,
     /// With fewer links, a solver is quicker than cuts and more rounds.
     pub cuts_from: usize,
-    /// With more links, a solver is of no use.
-    pub solver_up_to: usize,
-    /// A solver's work grows steeply with the gap: a gap up to the first number goes to it from the second's round.
-    pub solver_rounds: [(i64, u32); 2],
-    /// In this round a solver tries a narrow gap's bound itself, whose core is small.
-    pub probe_round: u32,
-    /// In this round annealing takes longer than a solver would, whatever the gap.
-    pub last_round: u32,
+    /// A solver settles a core of so many links in a moment.
+    pub small_core: u64,
+    /// A solver's first node takes as long as so many moves of annealing for each link of its core, and so does each later node.
+    pub moves_for_a_link: u64,
+    pub moves_for_a_node: u64,
+    /// With fewer nodes, the work at the first would be wasted.
+    pub first_nodes: u64,
+    /// A solver starts afresh each time, so its turns grow by this factor.
+    pub solver_spacing: u64,
+    /// `local-search` stops after the first round, and `optimal` never for this reason.
     pub rounds: u32,
     /// The relaxation's steps in the first round, which most networks converge in.
     pub first_steps: usize,
@@ -36,11 +38,12 @@ impl Policy {
     pub const TUNED: Self = Self {
         threads_from: 5_000,
         cuts_from: 100,
-        solver_up_to: 200_000,
-        solver_rounds: [(2, 6), (5, 7)],
-        probe_round: 4,
-        last_round: 10,
-        rounds: 11,
+        small_core: 150,
+        moves_for_a_link: 5_000,
+        moves_for_a_node: 2,
+        solver_spacing: 4,
+        first_nodes: 500,
+        rounds: u32::MAX,
         first_steps: 400,
         cut_steps: (200, 50),
         cut_batches: 5,

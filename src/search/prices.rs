@@ -1,109 +1,203 @@
-//! What a set of prices proves about a network: the bound of the certificate, and how much of it is
-//! lost by caching, or not caching, each item. All of it is exact, in units of 2⁻³².
-
-use std::collections::BTreeMap;
+//! What a set of prices proves about a network. With u_g for a step of each group's demand and v_r for
+//! a unit of each limit, caching an item is worth
+//!
+//! ```text
+//! w = Σ over its links of λ_g · max(0, saving − u_g − Σ v_r · use_r − the tolls of cuts)
+//! ```
+//!
+//! and no answer saves more than Σ λ_g u_g + Σ v_r · amount_r + each station's best knapsack of w.
+//! All of it is exact, in ticks of 1/`network.one`.
 
 use super::cuts::OddCut;
-use super::network::{Group, Item, Network, Station};
+use super::network::{Group, Item, Limit, Network, Station, Value, approximately};
+use super::restrict::{Fixing, Fixings};
 use crate::base::ids::IdVec;
-use crate::caching::{Certificate, Cut, Instance, ResourceId};
+use crate::caching::{Certificate, Cut, Instance};
+use crate::graph::knapsack;
 
-pub const ONE: i128 = 1 << Certificate::USUAL_PRECISION;
+/// The states that all knapsacks of one bound share: enough for a hard one of 10,000 items.
+const KNAPSACK_STATES: u64 = 1 << 22;
+/// With more undecided items at a station, a knapsack for each costs more than it fixes.
+const MOST_PROBES: usize = 200;
 
 #[derive(Clone)]
 pub struct Prices {
-    /// u_g.
-    pub demand: IdVec<Group, u64>,
-    /// v_n.
-    pub bandwidth: IdVec<Station, u64>,
-    cuts: Vec<(OddCut, u64)>,
-    /// No choice serves more than this, in ticks.
+    pub demand: IdVec<Group, i128>,
+    pub limits: IdVec<Limit, i128>,
+    pub cuts: Vec<(OddCut, i128)>,
+    /// No answer saves more.
     pub bound: i128,
-    /// w_ni.
     pub worth: IdVec<Item, i128>,
-    /// For an item among its station's S_n best: the bound lost without it, which is ≥ 0.
-    /// For any other: minus the bound lost with it.
-    pub advantage: IdVec<Item, i128>,
+    caches: IdVec<Station, Packed>,
 }
 
-/// The nearest price in ticks.
-pub fn ticks(price: f32) -> u64 {
-    (f64::from(price) * ONE as f64).round() as u64
+/// A station's best cache.
+#[derive(Clone, Copy)]
+struct Packed {
+    bound: i128,
+    /// The least dense item that is in, and the densest that is out, if items could be cut to fit.
+    last_in: knapsack::Item,
+    first_out: knapsack::Item,
+}
+
+/// The states that one station's knapsack may visit.
+pub fn knapsack_effort(network: &Network) -> u64 {
+    KNAPSACK_STATES / network.stations.len() as u64
 }
 
 impl Prices {
-    pub fn new(
+    /// From floats: u_g as a share of the group's best saving, and each limit and cut as a whole, in grains.
+    pub fn rounded<'a>(
         network: &Network,
-        demand: IdVec<Group, u64>,
-        bandwidth: IdVec<Station, u64>,
-        cuts: Vec<(OddCut, u64)>,
+        demand: &IdVec<Group, f32>,
+        limits: &IdVec<Limit, f32>,
+        cuts: impl Iterator<Item = &'a (OddCut, f32)>,
     ) -> Self {
-        let mut worth = IdVec::<Item, i128>::filled(network.items.len(), 0);
-        let mut bound = 0;
-        let mut tolls = BTreeMap::<(Group, Item), u64>::new();
-        for (cut, price) in &cuts {
-            bound += i128::from(*price) * i128::from(cut.constant());
-            cut.coefficients().for_each(|(item, a)| worth[item] += i128::from(*price) * i128::from(a));
-            for (group, items) in &cut.sets {
-                let each = price / network.demand[*group] as u64;
-                items.iter().for_each(|&item| *tolls.entry((*group, item)).or_default() += each);
+        let nearest =
+            |ticks: f64| if ticks < 1e18 { ((ticks.max(0.0) + 0.5) as i64).into() } else { ticks as i128 };
+        let (shift, grain) = (network.one.trailing_zeros(), f64::from(network.grain) * network.one as f64);
+        let of_group = |(group, &share): (Group, &f32)| {
+            let most = network.best_saving(group) << shift;
+            if share >= 1.0 {
+                most
+            } else {
+                nearest(f64::from(share) * f64::from(approximately(most))).min(most)
             }
-        }
-        // Both the tolls and the links come in the order of the groups.
-        let mut tolls = tolls.into_iter().peekable();
-        for (group, items) in network.links.iter() {
-            let (requests, u) = (network.demand[group] as u64, demand[group]);
-            let times = |price: u64| (u128::from(requests) * u128::from(price)) as i128;
-            bound += times(u);
-            let own: Vec<_> =
-                std::iter::from_fn(|| tolls.next_if(|((tolled, _), _)| *tolled == group)).collect();
-            for &item in items {
-                let toll = own.iter().find(|((_, tolled), _)| *tolled == item).map_or(0, |&(_, toll)| toll);
-                worth[item] +=
-                    times((ONE as u64).saturating_sub(u + bandwidth[network.items[item].station] + toll));
-            }
-        }
-        let (mut advantage, mut ranked) = (worth.clone(), Vec::new());
-        for (station, items) in network.items_at.iter() {
-            let cache = network.stations[station];
-            // The extra zero stands for an empty slot.
-            ranked.clear();
-            ranked.extend(items.iter().map(|&item| worth[item]).chain([0]));
-            let (kept, &mut first_out, _) = ranked.select_nth_unstable_by(cache.storage, |a, b| b.cmp(a));
-            let last_in = kept.iter().copied().min().unwrap_or(0);
-            bound += i128::from(cache.bandwidth) * i128::from(bandwidth[station]) + kept.iter().sum::<i128>();
-            for &item in items {
-                advantage[item] -= if worth[item] >= last_in { first_out } else { last_in };
-            }
-        }
-        Self { demand, bandwidth, cuts, bound, worth, advantage }
+        };
+        let each = |worth: f32, amount: i128| {
+            nearest(f64::from(worth) * grain / amount as f64).min((network.total << shift) / amount)
+        };
+        let limits = limits.iter().map(|(limit, &worth)| each(worth, network.limits[limit].amount)).collect();
+        let cuts = cuts.map(|(cut, worth)| (cut.clone(), each(*worth, 1))).collect();
+        Self::new(network, demand.iter().map(of_group).collect(), limits, cuts)
     }
 
-    /// The most requests that the network can serve, by these prices.
-    pub fn most_served(&self) -> i64 {
-        (self.bound / ONE) as i64
+    /// A price times its row's size must be at most `network.total`.
+    pub fn new(
+        network: &Network,
+        demand: IdVec<Group, i128>,
+        limits: IdVec<Limit, i128>,
+        cuts: Vec<(OddCut, i128)>,
+    ) -> Self {
+        let (worth, caches) = (IdVec::filled(network.items.len(), 0), IdVec::default());
+        let mut prices = Self { demand, limits, cuts, bound: 0, worth, caches };
+        prices.add_worths(network);
+        prices.caches = network.stations.ids().map(|station| prices.pack(network, station)).collect();
+        let demand = prices.demand.iter().map(|(group, u)| u.wrapping_mul(network.demand[group].into()));
+        let limits = prices.limits.iter().map(|(limit, v)| v * network.limits[limit].amount);
+        let cuts = prices.cuts.iter().map(|(cut, price)| price * i128::from(cut.constant()));
+        let caches = prices.caches.values().map(|cache| cache.bound);
+        prices.bound = demand.chain(limits).chain(cuts).chain(caches).fold(0, i128::saturating_add);
+        prices
+    }
+
+    /// What a step on a link saves beyond the prices of its group and its limits.
+    #[inline]
+    pub fn margin(&self, network: &Network, group: Group, link: usize, item: Item) -> i128 {
+        let margin = (network.saving(link) << network.one.trailing_zeros()) - self.demand[group];
+        // No use is above its limit's amount, so no product overflows; checking them is slow.
+        let tolls = network.uses(item).map(|(limit, usage)| self.limits[limit].wrapping_mul(usage));
+        tolls.fold(margin, i128::saturating_sub)
+    }
+
+    fn add_worths(&mut self, network: &Network) {
+        let mut tolls = Vec::new();
+        for (cut, price) in &self.cuts {
+            cut.coefficients().for_each(|(item, a)| self.worth[item] += price * i128::from(a));
+            for (group, items) in &cut.sets {
+                let links = network.links_of(*group).filter(|(_, item)| items.contains(item));
+                tolls.extend(links.map(|(link, _)| (link, price / i128::from(network.demand[*group]))));
+            }
+        }
+        tolls.sort_unstable();
+        let mut tolls = tolls.into_iter().peekable();
+        for (group, &demand) in network.demand.iter() {
+            for (link, item) in network.links_of(group) {
+                let mut margin = self.margin(network, group, link, item);
+                while let Some((_, toll)) = tolls.next_if(|&(tolled, _)| tolled == link) {
+                    margin = margin.saturating_sub(toll);
+                }
+                self.worth[item] += margin.max(0).wrapping_mul(demand.into());
+            }
+        }
+    }
+
+    fn pack(&self, network: &Network, station: Station) -> Packed {
+        let valued = network.items_at[station].iter().map(|&item| (item, self.worth[item]));
+        let valued: Vec<_> = valued.filter(|&(_, worth)| worth > 0).collect();
+        let packing = network.pack(station, &valued, knapsack_effort(network));
+        let sized = |at: usize| knapsack::Item { value: valued[at].1, size: network.size(valued[at].0) };
+        let first_out = packing.first_out.map_or(knapsack::Item { value: 0, size: 1 }, sized);
+        let kept = packing.chosen.iter().map(|&at| sized(at)).filter(|item| item.size > 0);
+        let is_full = network.stations[station].slots == Some(kept.clone().count());
+        let last_in = kept.min_by_key(|item| item.value).filter(|_| is_full).unwrap_or(first_out);
+        Packed { bound: packing.bound, last_in, first_out }
+    }
+
+    pub fn most_saved(&self, network: &Network) -> Value {
+        self.bound / network.one / network.unit * network.unit
+    }
+
+    /// For guidance, in units of cost. Above 0: about what the bound loses without the item. Below: with it.
+    pub fn advantage(&self, network: &Network, item: Item) -> f32 {
+        let Packed { last_in, first_out, .. } = self.caches[network.items[item].station];
+        let (worth, size) = (approximately(self.worth[item]), approximately(network.size(item)));
+        let against =
+            |rival: knapsack::Item| worth - approximately(rival.value) * (size / approximately(rival.size));
+        (if against(last_in) >= 0.0 { against(first_out) } else { against(last_in) })
+            / approximately(network.one)
+    }
+
+    /// What every answer has in common that loses at most `slack` of the bound.
+    pub fn fixings(&self, network: &Network, slack: i128) -> Fixings {
+        let mut fixings = Fixings::filled(network.items.len(), Fixing::Free);
+        for (station, items) in network.items_at.iter() {
+            let sized = |&item: &Item| knapsack::Item { value: self.worth[item], size: network.size(item) };
+            let (sized, cache): (Vec<_>, _) = (items.iter().map(sized).collect(), self.caches[station]);
+            let (storage, least) = (network.stations[station].storage, cache.bound - slack);
+            let mut forced = vec![None; items.len()];
+            for rate in [cache.first_out, cache.last_in] {
+                knapsack::force_by_rate(&sized, storage, least, rate, &mut forced);
+            }
+            if network.stations[station].slots.is_none()
+                && forced.iter().filter(|it| it.is_none()).count() <= MOST_PROBES
+            {
+                knapsack::force_by_trial(
+                    &sized,
+                    storage,
+                    least,
+                    knapsack_effort(network) / MOST_PROBES as u64,
+                    &mut forced,
+                );
+            }
+            for (&item, forced) in items.iter().zip(forced) {
+                fixings[item] = match forced {
+                    _ if network.items[item].is_pinned => Fixing::Cached,
+                    Some(true) => Fixing::Cached,
+                    Some(false) => Fixing::Absent,
+                    None => Fixing::Free,
+                };
+            }
+        }
+        fixings
     }
 
     /// Writes the prices into the certificate of the whole instance.
     pub fn record(&self, network: &Network, instance: &Instance, certificate: &mut Certificate) {
-        let finer = certificate.precision - Certificate::USUAL_PRECISION;
-        let written = |price: u64| u128::from(price) << finer;
-        for (station, cache) in network.stations.iter() {
-            certificate.resources.insert((cache.id, ResourceId::BANDWIDTH), written(self.bandwidth[station]));
+        for (limit, capacity) in network.limits.iter().filter(|&(limit, _)| self.limits[limit] > 0) {
+            let station = network.stations[capacity.station].id;
+            certificate.resources.insert((station, capacity.resource), self.limits[limit] as u128);
         }
         for (group, users) in network.users.iter().filter(|&(group, _)| self.demand[group] > 0) {
             let entries = users.iter().filter_map(|&user| instance.entry(user, network.file(group)));
-            entries.for_each(|(entry, _)| certificate.demand[entry] = written(self.demand[group]));
+            entries.for_each(|(entry, _)| certificate.demand[entry] = self.demand[group] as u128);
         }
+        let set = |(group, items): &(Group, Vec<Item>)| {
+            (items.iter().map(|&item| network.pair(item).0).collect(), network.users[*group].to_vec())
+        };
         for (cut, price) in &self.cuts {
-            let stations = |items: &[Item]| items.iter().map(|&item| network.pair(item).0).collect();
-            let sets =
-                cut.sets.iter().map(|(group, items)| (stations(items), network.users[*group].to_vec()));
-            certificate.cuts.push(Cut {
-                file: network.file(cut.sets[0].0),
-                price: written(*price),
-                sets: sets.collect(),
-            });
+            let (file, sets) = (network.file(cut.sets[0].0), cut.sets.iter().map(set).collect());
+            certificate.cuts.push(Cut { file, price: *price as u128, sets });
         }
     }
 }

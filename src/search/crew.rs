@@ -1,0 +1,39 @@
+//! One pool of threads for all levels of the search. Results keep their order, so the number of
+//! threads changes nothing but the time.
+
+use rayon::prelude::*;
+
+use crate::base::error::{Error, Result};
+use crate::base::settings::Settings;
+
+/// Runs `work` in a pool of the settings' threads, for [`map`] and [`each`] to use.
+pub fn with_pool<T: Send>(
+    settings: &Settings,
+    work: impl FnOnce(&Settings) -> Result<T> + Send,
+) -> Result<T> {
+    let settings = &settings.with_threads(settings.thread_count());
+    if settings.thread_count() == 1 {
+        return work(settings);
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.thread_count()).build();
+    pool.map_err(|error| Error::Solver(format!("cannot start the search's threads: {error}")))?
+        .install(|| work(settings))
+}
+
+pub fn map<T: Send, R: Send>(
+    settings: &Settings,
+    jobs: Vec<T>,
+    work: impl Fn(T) -> R + Sync + Send,
+) -> Vec<R> {
+    match settings.thread_count().min(jobs.len()) {
+        0 | 1 => jobs.into_iter().map(work).collect(),
+        _ => jobs.into_par_iter().map(work).collect(),
+    }
+}
+
+pub fn each<T: Send>(settings: &Settings, jobs: &mut [T], work: impl Fn(&mut T) + Sync + Send) {
+    match settings.thread_count().min(jobs.len()) {
+        0 | 1 => jobs.iter_mut().for_each(work),
+        _ => jobs.par_iter_mut().for_each(work),
+    }
+}

@@ -1,0 +1,219 @@
+//! Lays the working items out in shards, with their step sizes, and reads the point back.
+//!
+//! A row that takes the share d_j of variable j's budget has the step ω / Σ_j a_j²/d_j, and the variable
+//! has 1 / (ω · its budget). That keeps the method stable (Pock and Chambolle, 2011). A link's rows each
+//! take W_g of it, so that the steps suit any scale of demand and cost.
+
+use std::cmp::Reverse;
+
+use super::lanes::{Anchored, Lanes, WIDTH};
+use super::shard::{CutRow, Groups, Items, Links, Shard};
+use super::{Relaxation, STORAGE, WEIGHT};
+use crate::base::ids::{Id, IdVec, Lists};
+use crate::search::network::{Group, Item, Station, approximately};
+
+/// A shard with fewer links is not worth a thread's waking, nor one with fewer items for each station
+/// its spare lanes.
+const LEAST_LINKS: usize = 12_000;
+const LEAST_ITEMS: usize = 12;
+
+/// What the layout notes about the working items.
+struct Notes {
+    /// Σ W_g over each item's links.
+    reach: IdVec<Item, f32>,
+    column: IdVec<Item, u32>,
+    /// Σ a²/d for each row.
+    norms: Vec<f64>,
+}
+
+impl Relaxation<'_> {
+    pub(super) fn lay_out(&mut self) {
+        let network = self.network;
+        let (reach, column) =
+            (IdVec::filled(network.items.len(), 0.0), IdVec::filled(network.items.len(), 0));
+        let mut notes = Notes { reach, column, norms: vec![0.0; self.rows.len()] };
+        let mut groups: Vec<(Group, usize)> = Vec::new();
+        for (group, items) in network.links.iter() {
+            let working = items.iter().filter(|&&item| self.working[item]);
+            match working.clone().count() {
+                0 => self.point.u[group] = 0.0,
+                count => groups.push((group, count)),
+            }
+            working.for_each(|&item| notes.reach[item] += self.network.weight(group));
+        }
+        let mut items: &[Item] = &network.items.ids().filter(|&item| self.working[item]).collect::<Vec<_>>();
+        let links: usize = groups.iter().map(|group| group.1).sum();
+        let count = (links / LEAST_LINKS).min(items.len() / (LEAST_ITEMS * network.stations.len())).max(1);
+        // A power of two shares out evenly among the usual numbers of threads.
+        let count = 1 << count.ilog2();
+        let (mut rest, mut laid) = (groups.as_mut_slice(), 0);
+        self.shards.clear();
+        while !rest.is_empty() {
+            let (mut end, due) = (0, links * (self.shards.len() + 1) / count);
+            while end < rest.len()
+                && (laid < due || end == 0 || network.file(rest[end].0) == network.file(rest[end - 1].0))
+            {
+                (laid, end) = (laid + rest[end].1, end + 1);
+            }
+            let last = network.file(rest[end - 1].0);
+            let (own_groups, own_items);
+            (own_groups, rest) = rest.split_at_mut(end);
+            (own_items, items) =
+                items.split_at(items.partition_point(|&item| network.items[item].file <= last));
+            let mut shard = Shard { activity: vec![0.0; self.rows.len()], ..Shard::default() };
+            self.lay_out_items(&mut shard, own_items, &mut notes);
+            self.lay_out_groups(&mut shard, own_groups, &mut notes);
+            self.lay_out_cuts(&mut shard, &notes);
+            self.shards.push(shard);
+        }
+        for (row, norm) in self.rows.iter_mut().zip(notes.norms) {
+            row.step = if norm > 0.0 { (f64::from(WEIGHT) / norm) as f32 } else { 0.0 };
+        }
+    }
+
+    fn lay_out_items(&self, shard: &mut Shard, items: &[Item], notes: &mut Notes) {
+        let network = self.network;
+        let located = items.iter().map(|&item| (network.items[item].station, item));
+        for (station, items) in Lists::<Station, Item>::grouped(network.stations.len(), located).iter() {
+            let (storage, limits) =
+                (approximately(network.stations[station].storage.max(1)), &network.limits_at[station]);
+            let first_row = limits.first().map_or(0, |&limit| self.row_of(limit)) as u32;
+            for block in items.chunks(WIDTH) {
+                let lanes = |value: &dyn Fn(Item) -> f32| {
+                    Lanes::from_fn(|at| block.get(at).map_or(0.0, |&item| value(item)))
+                };
+                let size = lanes(&|item| approximately(network.size(item)) / storage);
+                for (at, &item) in block.iter().enumerate() {
+                    notes.column[item] = (shard.item_ids.len() + at) as u32;
+                    notes.norms[station.index()] +=
+                        f64::from(size.0[at]).powi(2) / f64::from(STORAGE * notes.reach[item]);
+                }
+                for &limit in limits {
+                    let amount = approximately(network.limits[limit].amount);
+                    shard.uses.push(lanes(&|item| approximately(network.usage(item, limit)) / amount));
+                }
+                shard.item_ids.extend((0..WIDTH).map(|at| block.get(at).copied()));
+                shard.items.push(Items {
+                    x: Anchored::at(lanes(&|item| self.point.x[item])),
+                    step: lanes(&|item| 1.0 / (WEIGHT * (1.0 + STORAGE) * notes.reach[item])),
+                    size,
+                    bonus: Lanes::default(),
+                    storage_row: station.index() as u32,
+                    limit_rows: first_row..first_row + limits.len() as u32,
+                });
+            }
+        }
+        // One block more, for the spare column.
+        shard.offered = vec![Default::default(); shard.items.len() + 1];
+        shard.collected = shard.offered.clone();
+    }
+
+    fn lay_out_groups(&self, shard: &mut Shard, groups: &mut [(Group, usize)], notes: &mut Notes) {
+        let (network, point) = (self.network, &self.point);
+        groups.sort_by_key(|&(_, links)| Reverse(links));
+        for block in groups.chunks(WIDTH) {
+            let (first, mut own) = (shard.links.len(), Groups { links: block[0].1, ..Groups::default() });
+            let spare = Links { column: [shard.item_ids.len() as u32; WIDTH], ..Links::default() };
+            shard.links.resize(first + own.links, spare);
+            shard.link_ids.resize(shard.links.len() * WIDTH, None);
+            for (lane, &(group, count)) in block.iter().enumerate() {
+                let (weight, demand) = (self.network.weight(group), network.demand[group] as f32);
+                (own.weight.0[lane], own.demand.0[lane]) = (weight, demand);
+                (own.demand_by_weight.0[lane], own.step.0[lane]) = (demand / weight, WEIGHT / count as f32);
+                own.u.value.0[lane] = point.u[group];
+                shard.group_ids.push(group);
+                for (at, (link, item)) in
+                    (first..).zip(network.links_of(group).filter(|link| self.working[link.1]))
+                {
+                    let (links, limits) = (&mut shard.links[at], network.uses(item).count() as f32);
+                    // Several limits rarely all bind, so together they take what one would.
+                    for (limit, usage) in network.uses(item) {
+                        let share =
+                            demand * approximately(usage) / approximately(network.limits[limit].amount);
+                        notes.norms[self.row_of(limit)] +=
+                            f64::from(share).powi(2) * f64::from(limits / weight);
+                    }
+                    (links.f.value.0[lane], links.z.value.0[lane]) = (point.f[link], point.z[link]);
+                    links.step.0[lane] = 1.0 / (WEIGHT * (2.0 + limits.min(1.0)));
+                    links.saving.0[lane] =
+                        approximately(network.saving(link)) / approximately(network.best_saving(group));
+                    links.column[lane] = notes.column[item];
+                    shard.collected.as_flattened_mut()[notes.column[item] as usize][0] +=
+                        weight * point.z[link];
+                    shard.link_ids[at * WIDTH + lane] = Some(link as u32);
+                }
+            }
+            for links in &mut shard.links[first..] {
+                (links.f, links.z) = (Anchored::at(links.f.value), Anchored::at(links.z.value));
+                links.net_saving = links.saving;
+            }
+            shard.groups.push(Groups { u: Anchored::at(own.u.value), ..own });
+        }
+    }
+
+    /// Finds the links and columns of the shard's cuts, and shortens their steps.
+    fn lay_out_cuts(&self, shard: &mut Shard, notes: &Notes) {
+        if self.cuts.is_empty() {
+            return;
+        }
+        let lanes = shard.link_ids.iter().enumerate();
+        let lane_of: foldhash::HashMap<usize, usize> =
+            lanes.filter_map(|(at, link)| Some(((*link)? as usize, at))).collect();
+        let shorten = |step: &mut f32, budget: f32| *step = 1.0 / (1.0 / *step + WEIGHT * budget);
+        for (index, (cut, price)) in self.cuts.iter().enumerate() {
+            let mut links = Vec::new();
+            for (group, items) in &cut.sets {
+                let own = self.network.links_of(*group).filter(|(_, item)| items.contains(item));
+                links.extend(
+                    own.filter_map(|(link, _)| {
+                        Some((*lane_of.get(&link)?, 1.0 / self.network.weight(*group)))
+                    }),
+                );
+            }
+            let Some(budget) = links.iter().map(|link| 1.0 / link.1).reduce(f32::min) else { continue };
+            let working = cut.coefficients().filter(|&(item, _)| self.working[item]);
+            let columns: Vec<_> = working.map(|(item, a)| (notes.column[item] as usize, a as f32)).collect();
+            links.iter().for_each(|&(at, share)| {
+                shorten(&mut shard.links[at / WIDTH].step.0[at % WIDTH], budget * share)
+            });
+            columns
+                .iter()
+                .for_each(|&(at, a)| shorten(&mut shard.items[at / WIDTH].step.0[at % WIDTH], budget * a));
+            let step =
+                WEIGHT * budget / (links.len() as f32 + columns.iter().map(|column| column.1).sum::<f32>());
+            shard.cuts.push(CutRow {
+                index,
+                price: Anchored::at(*price),
+                step,
+                constant: cut.constant() as f32,
+                links,
+                columns,
+            });
+        }
+        shard.charge_cuts();
+    }
+
+    /// Copies the shards' variables to the point.
+    pub(super) fn read_back(&mut self) {
+        let point = &mut self.point;
+        for shard in &self.shards {
+            shard.shares().for_each(|(item, x)| point.x[item] = x);
+            let prices = shard.groups.iter().flat_map(|groups| groups.u.value.0);
+            shard.group_ids.iter().zip(prices).for_each(|(&group, u)| point.u[group] = u);
+            for (at, link) in
+                shard.link_ids.iter().enumerate().filter_map(|(at, link)| Some((at, (*link)? as usize)))
+            {
+                let links = &shard.links[at / WIDTH];
+                (point.f[link], point.z[link]) = (links.f.value.0[at % WIDTH], links.z.value.0[at % WIDTH]);
+            }
+            shard.cuts.iter().for_each(|row| self.cuts[row.index].1 = row.price.value);
+        }
+    }
+}
+
+impl Shard {
+    pub fn shares(&self) -> impl Iterator<Item = (Item, f32)> {
+        let shares = self.items.iter().flat_map(|items| items.x.value.0);
+        self.item_ids.iter().zip(shares).filter_map(|(item, x)| Some(((*item)?, x)))
+    }
+}

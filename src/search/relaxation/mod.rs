@@ -1,0 +1,214 @@
+//! The LP relaxation of a network, by the primal–dual hybrid gradient method with reflected Halpern
+//! steps and restarts (Lu and Yang, 2024). With f_gn the share of group g that station n serves:
+//!
+//! ```text
+//! maximise Σ λ_g s_gn f_gn   subject to   Σ_n f_gn ≤ 1                 (u_g)     f_gn ≤ x_ni               (z_gn)
+//!                                         Σ_g λ_g use f_gn ≤ amount_r  (v_r)     Σ_i size x_ni ≤ storage   (μ_n)
+//! ```
+//!
+//! Values count in the network's grain. W_g is what group g saves on its best link, and u and z are
+//! shares of it. A step is one pass over the links. Only a working set of items takes part, which the
+//! prices revise. Floating point is safe here: any u and v at all give a true bound.
+
+mod lanes;
+mod layout;
+mod shard;
+
+use rand::Rng;
+
+use super::crew;
+use super::cuts::{self, OddCut, Share};
+use super::network::{Cache, Choice, Group, Item, Limit, Network, Station, approximately};
+use super::prices::Prices;
+use crate::base::ids::{Id, IdVec};
+use crate::base::settings::{Random, Settings};
+use lanes::{Anchored, Lanes};
+use shard::Shard;
+
+/// The ratio of dual to primal step sizes. Anything from 0.3 to 1 converges about as fast.
+const WEIGHT: f32 = 0.6;
+/// The weight of the storage rows in the step sizes, relative to the links.
+const STORAGE: f32 = 0.5;
+
+/// A station's storage or one limit, scaled so that its amount is 1.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    price: Anchored<f32>,
+    step: f32,
+}
+
+/// The variables at the last restart, by the network's ids.
+#[derive(Clone)]
+pub struct Point {
+    pub x: IdVec<Item, f32>,
+    pub u: IdVec<Group, f32>,
+    pub f: Vec<f32>,
+    z: Vec<f32>,
+}
+
+#[derive(Clone)]
+pub struct Relaxation<'a> {
+    pub network: &'a Network,
+    pub point: Point,
+    pub working: Choice,
+    /// The storages, then the limits.
+    rows: Vec<Row>,
+    cuts: Vec<(OddCut, f32)>,
+    shards: Vec<Shard>,
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        /// The first working set is the most requested files, for so many storages.
+        const STORAGES: f64 = 2.25;
+        let (x, u) = (
+            network.items.values().map(|it| f32::from(it.is_pinned)).collect(),
+            IdVec::filled(network.demand.len(), 0.0),
+        );
+        let point = Point { x, u, f: vec![0.0; network.link_count()], z: vec![0.0; network.link_count()] };
+        let working = network.densest(STORAGES, |item| network.items[item].reach);
+        let rows = vec![Row::default(); network.stations.len() + network.limits.len()];
+        Self { network, point, working, rows, cuts: Vec::new(), shards: Vec::new() }
+    }
+
+    fn row_of(&self, limit: Limit) -> usize {
+        self.network.stations.len() + limit.index()
+    }
+
+    /// The links that a step passes over.
+    pub fn size(&self) -> usize {
+        self.shards.iter().map(|shard| shard.link_ids.len()).sum()
+    }
+
+    /// Takes `steps` steps and restarts from where they end.
+    pub fn run(&mut self, steps: usize, settings: &Settings) {
+        if self.shards.is_empty() {
+            self.lay_out();
+        }
+        run(&mut self.shards, &mut self.rows, steps, settings);
+        self.read_back();
+    }
+
+    /// Adds cuts that the current point breaks and drops those without a price. Tells whether it found any.
+    pub fn add_cuts(&mut self, settings: &Settings) -> bool {
+        let network = self.network;
+        let shares = |&group: &Group| {
+            let working = network.links_of(group).filter(|&(_, item)| self.working[item]);
+            (
+                group,
+                working.map(|(link, item)| Share {
+                    item,
+                    cached: self.point.x[item],
+                    served: self.point.f[link],
+                }),
+            )
+        };
+        let groups: Vec<Group> =
+            network.demand.ids().filter(|&group| network.links[group].len() > 1).collect();
+        let files = groups.chunk_by(|&a, &b| network.file(a) == network.file(b)).collect();
+        let separate = |file: &[Group]| {
+            if settings.should_stop() { Vec::new() } else { cuts::separate(file.iter().map(shares)) }
+        };
+        let mut found: Vec<OddCut> = crew::map(settings, files, separate).into_iter().flatten().collect();
+        if found.is_empty() {
+            return false;
+        }
+        self.cuts.retain(|&(_, price)| price > 0.0);
+        let known: foldhash::HashSet<&OddCut> = self.cuts.iter().map(|(cut, _)| cut).collect();
+        found.retain(|cut| !known.contains(cut));
+        self.cuts.extend(found.into_iter().map(|cut| (cut, 0.0)));
+        self.shards.clear();
+        true
+    }
+
+    /// The shares of a copy that is driven towards a whole placement: each item is rewarded, more and
+    /// more, for going further the way that it leans. Unlike fixing items, this cannot make the LP infeasible.
+    pub fn polarised(&self, random: &mut Random, settings: &Settings) -> IdVec<Item, f32> {
+        const STAGES: usize = 10;
+        const STEPS: usize = 30;
+        /// The last reward, in grains, and the noise that breaks ties at one half.
+        const FORCE: f32 = 0.5;
+        const NOISE: f32 = 0.2;
+        let (mut shards, mut rows, mut shares) =
+            (self.shards.clone(), self.rows.clone(), self.point.x.clone());
+        for stage in (1..=STAGES).take_while(|_| !settings.should_stop()) {
+            let force = Lanes::all(FORCE * stage as f32 / STAGES as f32);
+            for items in shards.iter_mut().flat_map(|shard| &mut shard.items) {
+                let threshold = Lanes(std::array::from_fn(|_| 0.5 + NOISE * (random.random::<f32>() - 0.5)));
+                items.bonus = force * (items.x.value - threshold);
+            }
+            run(&mut shards, &mut rows, STEPS, settings);
+        }
+        shards.iter().flat_map(Shard::shares).for_each(|(item, x)| shares[item] = x);
+        shares
+    }
+
+    /// What the current point saves, though it is only nearly feasible.
+    pub fn value(&self) -> f64 {
+        let mut value = 0.0;
+        for shard in &self.shards {
+            let mut links = shard.links.iter();
+            for groups in &shard.groups {
+                let saved = links
+                    .by_ref()
+                    .take(groups.links)
+                    .fold(Lanes::default(), |sum, it| sum + it.saving * it.f.value);
+                value += f64::from((saved * groups.weight).sum());
+            }
+        }
+        value * f64::from(self.network.grain)
+    }
+
+    /// What all of each limit is worth, in grains.
+    pub fn limit_prices(&self) -> IdVec<Limit, f32> {
+        self.rows[self.network.stations.len()..].iter().map(|row| row.price.value).collect()
+    }
+
+    pub fn prices(&self) -> Prices {
+        let cuts = self.cuts.iter().filter(|&&(_, price)| price > 0.0);
+        Prices::rounded(self.network, &self.point.u, &self.limit_prices(), cuts)
+    }
+
+    /// Brings in the best few items that would pay for their storage, and drops those far from it.
+    /// Tells whether any came in.
+    pub fn revise(&mut self, prices: &Prices) -> bool {
+        /// In grains: the surplus that brings an item in, and the deficit that drops one.
+        const ENTERS: f32 = 1e-3;
+        const LEAVES: f32 = 0.3;
+        let network = self.network;
+        let leaves = LEAVES;
+        let ticks = network.grain * approximately(network.one);
+        let rent = |(station, cache): (_, &Cache)| {
+            self.rows[usize::from(station)].price.value / approximately(cache.storage.max(1))
+        };
+        let rents: IdVec<Station, f32> = network.stations.iter().map(rent).collect();
+        let worth = |item| approximately(prices.worth[item]) / ticks;
+        let surplus =
+            |item| worth(item) - rents[network.items[item].station] * approximately(network.size(item));
+        let enters =
+            |item| !self.working[item] && surplus(item) > ENTERS && prices.advantage(network, item) >= 0.0;
+        if !network.items.ids().any(enters) {
+            return false;
+        }
+        let entering = network.densest(1.0, |item| if enters(item) { worth(item) } else { 0.0 });
+        let stays = |item| self.working[item] && (self.point.x[item] > 0.0 || surplus(item) > -leaves);
+        self.working = network.items.ids().map(|item| entering[item] || stays(item)).collect();
+        self.shards.clear();
+        true
+    }
+}
+
+fn run(shards: &mut [Shard], rows: &mut [Row], steps: usize, settings: &Settings) {
+    for count in (0..steps).take_while(|count| !count.is_multiple_of(8) || !settings.should_stop()) {
+        step::<false>(shards, rows, 1.0 / (count + 2) as f32, settings);
+    }
+    step::<true>(shards, rows, 0.0, settings);
+}
+
+fn step<const RESTART: bool>(shards: &mut [Shard], rows: &mut [Row], pull: f32, settings: &Settings) {
+    crew::each(settings, shards, |shard| shard.step::<RESTART>(rows, pull));
+    for (at, row) in rows.iter_mut().enumerate() {
+        let excess = shards.iter().fold(-1.0, |sum, shard| sum + shard.activity[at]);
+        row.price.advance::<RESTART>((row.price.value + row.step * excess).max(0.0), pull);
+    }
+}
