@@ -72,11 +72,23 @@ pub fn tables(bytes: &[u8]) -> Option<()> {
     let mut parts = bytes.split(|&byte| byte == 0x0c).map(input);
     let (stations, users, requests) = (parts.next()??, parts.next()??, parts.next().flatten());
     let sized =
-        import::Options { file_size: "1MB".parse().ok()?, range: "80".parse().ok(), ..Default::default() };
+        import::Options { file_size: "1MB".parse().ok(), range: "80".parse().ok(), ..Default::default() };
     let columns = vec![(import::Role::Requester, "1".into()), (import::Role::File, "2".into())];
-    let numbered = import::Options { columns, storage: "1".parse().ok(), ..Default::default() };
-    for options in [import::Options::default(), sized, numbered] {
-        if let Ok((instance, _)) = import::import(&stations, &users, requests.as_ref(), &options) {
+    let reading = import::Reading { columns, ..Default::default() };
+    let numbered = import::Options { reading, storage: "1".parse().ok(), ..Default::default() };
+    let timed = import::Options {
+        reading: import::Reading { from: "1".parse().ok(), ..Default::default() },
+        ..Default::default()
+    };
+    for (options, users) in [
+        (import::Options::default(), Some(&users)),
+        (sized, Some(&users)),
+        (numbered, Some(&users)),
+        (timed, None),
+    ] {
+        if let Ok((instance, _)) =
+            import::import(&stations, users, requests.clone().map(Into::into), &options)
+        {
             round_trip(&AnyInstance::Caching(instance));
         }
     }

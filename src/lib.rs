@@ -54,7 +54,7 @@ pub use compare::{
     CompareOptions, Comparison, FacilityComparison, Row, Uhcmfl, compare, compare_facility,
     compare_facility_with, compare_with,
 };
-pub use formats::{AnyInstance, Input, Proposal, import, read_instance};
+pub use formats::{AnyInstance, Input, Proposal, Stream, import, read_instance};
 pub use methods::{
     Answer, External, FacilityVerification, Failure, Guarantee, Measure, Method, Methods, Parameters,
     Problem, Profile, Run, Saved, Task, Verification, run, solve, verify, verify_facility,

@@ -107,6 +107,13 @@ impl Decimal {
         u64::try_from(self.digits).ok().filter(|_| self.places == 0)
     }
 
+    /// The sum; of doubles, where the digits lie too far apart.
+    pub(crate) fn plus(self, other: Self) -> Result<Self> {
+        let sum = self.aligned(other).and_then(|(own, others)| own.checked_add(others));
+        let exact = sum.map(|digits| Self::new(digits, self.places.max(other.places)));
+        exact.map_or_else(|| Self::try_from(self.to_f64() + other.to_f64()), Ok)
+    }
+
     /// The product, unless its digits overflow.
     pub(crate) fn times(self, other: Self) -> Option<Self> {
         Some(Self::new(self.digits.checked_mul(other.digits)?, self.places + other.places))

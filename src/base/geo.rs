@@ -1,8 +1,9 @@
 //! Positions, distances, and which stations cover a point.
 
+use std::fmt;
 use std::sync::LazyLock;
 
-use geographiclib_rs::{Geodesic, InverseGeodesic};
+use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
@@ -66,6 +67,38 @@ impl Position {
         }
     }
 
+    /// The mean of the coordinates of positions of one kind. Longitudes are taken from the first, the short way round.
+    pub(crate) fn mean(positions: impl ExactSizeIterator<Item = Self> + Clone) -> Option<Self> {
+        let (first, count) = (positions.clone().next()?, positions.len() as f64);
+        let coordinates = |position| match (position, first) {
+            (Self::Globe { lat, lon }, Self::Globe { lon: origin, .. }) => {
+                (lat, origin + libm::remainder(lon - origin, 360.0))
+            }
+            (Self::Plane { x, y } | Self::Globe { lat: x, lon: y }, _) => (x, y),
+        };
+        let (a, b) = positions
+            .map(coordinates)
+            .fold((0.0, 0.0), |sum, it| (sum.0 + it.0 / count, sum.1 + it.1 / count));
+        Some(if let Self::Plane { .. } = first {
+            Self::Plane { x: a, y: b }
+        } else {
+            Self::Globe { lat: a, lon: b }
+        })
+    }
+
+    /// The point so many metres away, on a bearing in radians from north.
+    pub(crate) fn moved(self, bearing: f64, metres: f64) -> Self {
+        match self {
+            Self::Plane { x, y } => {
+                Self::Plane { x: x + metres * libm::sin(bearing), y: y + metres * libm::cos(bearing) }
+            }
+            Self::Globe { lat, lon } => {
+                let (lat, lon) = EARTH.direct(lat, lon, bearing.to_degrees(), metres);
+                Self::Globe { lat, lon }
+            }
+        }
+    }
+
     /// Cartesian metres; for the globe, from its centre.
     fn in_space(self) -> [f64; 3] {
         match self {
@@ -77,6 +110,15 @@ impl Position {
                 let normal = EARTH.a / (1.0 - e2 * sin_lat * sin_lat).sqrt();
                 [normal * cos_lat * cos_lon, normal * cos_lat * sin_lon, normal * (1.0 - e2) * sin_lat]
             }
+        }
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Plane { x, y } => write!(f, "x {x}, y {y}"),
+            Self::Globe { lat, lon } => write!(f, "lat {lat}, lon {lon}"),
         }
     }
 }

@@ -37,6 +37,7 @@ macro_rules! limits {
 
 limits! {
     FILE_BYTES = 1 << 30, "bytes in one file";
+    ROW_BYTES = 1 << 24, "bytes in one row of a log";
     STUDY_BYTES = 1 << 20, "bytes in a study";
     NESTING = 32, "levels of nesting";
     STATIONS = 1_000_000, "stations";
@@ -50,6 +51,7 @@ limits! {
     LINKS = 200_000_000, "links from a user's requested file to a station in range";
     DRAWS = 100_000_000, "requests to draw";
     RATES = 20_000_000, "expected rates to generate";
+    IMPORTED_PAIRS = 100_000_000, "pairs of a user and a file in a log";
     ZIPF_FILES = 10_000_000, "files in a Zipf law";
     SLOTS = 50_000_000, "cache slots to fill";
     FACILITIES = 2_500_000, "facilities";

@@ -19,6 +19,10 @@ pub struct Span {
 }
 
 impl Span {
+    /// The usual costs of a request at a station and at the MBS, from near to far.
+    pub(crate) const DELAY: Self = Self { least: 10, most: 50 };
+    pub(crate) const MBS_DELAY: Self = Self { least: 100, most: 200 };
+
     /// The whole number nearest to this share of the way from `least` to `most`.
     pub(crate) fn at(self, share: f64) -> Decimal {
         let width = self.most - self.least;

@@ -17,7 +17,7 @@ pub use certificate::{Certificate, Cut};
 pub use check::{Checked, Figures, Violation, check};
 pub use instance::{
     Amount, Asset, Draft, FileId, Instance, InstanceBuilder, Objective, Paper, ResourceId, Routing, Stated,
-    Station, StationId, UserId,
+    StationId, UserId,
 };
 pub use reach::{Density, Reach, Wish};
 pub use routing::Headroom;

@@ -9,7 +9,7 @@ use workbench::formats::{Layout, ReadOptions, check_writable};
 use workbench::report::{Format, Render};
 use workbench::{
     AnyInstance, Decimal, External, Guarantee, Input, Instance, Mapping, Measure, Method, Methods,
-    Parameters, Result, Settings, Solver, time_limit,
+    Parameters, Result, Settings, Solver, Stream, time_limit,
 };
 
 use super::console::Console;
@@ -193,15 +193,24 @@ impl Destination {
     /// Reads an input. A pipe does not say where its text comes from, so a file with the same text is spared.
     pub fn read(&self, path: &Path) -> Result<Input> {
         let input = Input::read(path)?;
-        let is_same = |output: &&Path| {
-            output.is_file() && Input::read(output).is_ok_and(|it| it.text() == input.text())
-        };
-        match self.path().filter(|_| !path.is_file()).filter(is_same) {
+        self.spare(path, |output| Input::read(output).is_ok_and(|it| it.text() == input.text()))
+            .map(|()| input)
+    }
+
+    /// The same for a stream, of which only the beginning can be compared.
+    pub fn stream(&self, path: &Path) -> Result<Stream<'static>> {
+        let stream = Stream::open(path)?;
+        self.spare(path, |output| Stream::open(output).is_ok_and(|it| it.beginning() == stream.beginning()))
+            .map(|()| stream)
+    }
+
+    fn spare(&self, input: &Path, is_same: impl Fn(&Path) -> bool) -> Result<()> {
+        match self.path().filter(|output| !input.is_file() && output.is_file() && is_same(output)) {
             Some(output) => Err(usage(format!(
                 "{}: this is an input, and an output never replaces one",
                 output.display()
             ))),
-            None => Ok(input),
+            None => Ok(()),
         }
     }
 

@@ -4,7 +4,7 @@ use clap::builder::PossibleValue;
 use strum::{EnumMessage, VariantArray};
 use workbench::facility::Form;
 use workbench::formats::{Kind, Layout, Syntax};
-use workbench::import::Mark;
+use workbench::import::{LogFormat, Mark};
 use workbench::report::Format;
 use workbench::study::Extension;
 use workbench::{Mapping, Measure, Objective, Solver, Statement, Uhcmfl};
@@ -26,5 +26,5 @@ macro_rules! choices {
 
 choices![
     Objective, Extension, Solver, Mapping, Measure, Statement, Uhcmfl, Form, Layout, Kind, Syntax, Format,
-    Mark
+    Mark, LogFormat
 ];

@@ -12,6 +12,7 @@ mod export;
 mod generate;
 mod hunt;
 mod import;
+mod reading;
 mod reduce;
 mod reference;
 mod report;

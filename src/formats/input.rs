@@ -1,10 +1,9 @@
-//! The one place where bytes become text: gzip, byte-order marks, UTF-16 and Windows-1252.
+//! A text that is read whole, and places within it.
 
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
+use super::Stream;
 use crate::base::error::{Result, invalid};
 use crate::base::limits;
 use crate::base::text::quoted;
@@ -24,22 +23,22 @@ pub struct Input {
 impl Input {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self> {
-        if path == Path::new("-") {
-            return Self::from_reader("standard input", std::io::stdin().lock());
-        }
-        let name = path.display().to_string();
-        let file = std::fs::File::open(path).map_err(|error| invalid!("{name}: {error}"))?;
-        limits::FILE_BYTES
-            .check(file.metadata().map_or(0, |it| it.len()))
-            .map_err(|error| error.at(&name))?;
-        Self::from_reader(&name, file)
+        let length = path.metadata().map_or(0, |it| it.len());
+        limits::FILE_BYTES.check(length).map_err(|error| error.at(path.display()))?;
+        Self::whole(Stream::open(path)?)
     }
 
-    /// Reads to the end, unpacks gzip, and decodes UTF-8, UTF-16 or Windows-1252.
+    /// Reads to the end, unpacks gzip or zstd, and decodes UTF-8, UTF-16 or Windows-1252.
     pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
-        let (text, guessed_encoding) = unpack(reader).and_then(decode).map_err(|error| error.at(name))?;
-        let stem = Path::new(name.strip_suffix(".gz").unwrap_or(name)).file_stem().unwrap_or_default();
-        Ok(Self { name: name.into(), stem: stem.to_string_lossy().into(), text, guessed_encoding })
+        Self::whole(Stream::from_reader(name, reader)?)
+    }
+
+    fn whole(Stream { mut head, mut rest }: Stream<'_>) -> Result<Self> {
+        while !rest.ended {
+            let read = rest.append_to(&mut head.text).and_then(|()| limits::FILE_BYTES.check(rest.taken));
+            read.map_err(|error| error.at(&head.name))?;
+        }
+        Ok(Self { guessed_encoding: rest.is_guessed(), ..head })
     }
 
     /// What messages call it.
@@ -58,43 +57,6 @@ impl Input {
         if empty { Err(invalid!("it is empty")) } else { parser(&self.text) }
             .map_err(|error| error.at(&self.name))
     }
-}
-
-fn read_within_limit(reader: impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    reader.take(limits::FILE_BYTES.most + 1).read_to_end(&mut bytes).map_err(|error| invalid!("{error}"))?;
-    limits::FILE_BYTES.check(bytes.len())?;
-    Ok(bytes)
-}
-
-fn unpack(reader: impl Read) -> Result<Vec<u8>> {
-    let bytes = read_within_limit(reader)?;
-    match bytes[..] {
-        [0x1f, 0x8b, ..] => read_within_limit(flate2::read::MultiGzDecoder::new(&bytes[..]))
-            .map_err(|it| it.at("while unpacking gzip")),
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            Err(invalid!("this is a workbook or a zip archive; save the sheet as CSV, or unpack the file"))
-        }
-        _ => Ok(bytes),
-    }
-}
-
-/// A byte-order mark decides. Without one, ASCII beside zero bytes is UTF-16, and a text whose first
-/// byte past ASCII is no UTF-8 is Windows-1252.
-fn decode(bytes: Vec<u8>) -> Result<(String, bool)> {
-    let ascii = Encoding::ascii_valid_up_to(&bytes);
-    let unmarked = match bytes[..] {
-        [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
-        _ if ascii < bytes.len() && Encoding::utf8_valid_up_to(&bytes) == ascii => WINDOWS_1252,
-        _ => UTF_8,
-    };
-    let (text, encoding, damaged) = unmarked.decode(&bytes);
-    if damaged {
-        let line = 1 + text.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count();
-        return Err(invalid!("line {line}: the text is not valid {}", encoding.name()));
-    }
-    Ok((text.into(), encoding == WINDOWS_1252))
 }
 
 /// The line and column, from 1, of a byte offset.
@@ -126,6 +88,18 @@ mod tests {
     }
 
     #[test]
+    fn the_encoding_may_show_only_after_many_blocks() {
+        let ascii = "a,b\n".repeat(700_000);
+        let ending = |bytes: &[u8]| {
+            text(&[ascii.as_bytes(), bytes].concat()).map(|text| text[ascii.len()..].to_owned())
+        };
+        assert_eq!((ending(b"\xe9"), ending("é".as_bytes())), (Ok("é".into()), Ok("é".into())));
+        assert!(ending(b"\xc3\xa9\n\xe9").unwrap_err().to_string().contains("line 700002"));
+        let wide: Vec<u8> = ascii.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert!(text(&wide).unwrap() == ascii);
+    }
+
+    #[test]
     fn every_encoding_gives_the_same_text() {
         let wide = |mark: &str, order: fn(u16) -> [u8; 2]| {
             format!("{mark}café €").encode_utf16().flat_map(order).collect::<Vec<u8>>()
@@ -141,6 +115,7 @@ mod tests {
             wide("", u16::to_le_bytes),
             wide("", u16::to_be_bytes),
             gzip.clone(),
+            ["café", " €"].map(|frame| zstd::encode_all(frame.as_bytes(), 1).unwrap()).concat(),
         ];
         forms.iter().for_each(|bytes| assert_eq!(text(bytes).unwrap(), "café €"));
         assert!(text(&gzip[..gzip.len() - 3]).unwrap_err().to_string().contains("gzip"));

@@ -15,6 +15,7 @@ pub(crate) mod output;
 pub(crate) mod schema;
 pub(crate) mod solution;
 mod solver_file;
+mod stream;
 mod summary;
 
 use std::path::Path;
@@ -28,6 +29,7 @@ pub use named_placement::NamedPlacement;
 pub use output::{Content, check_writable, write};
 pub use schema::Kind;
 pub use solution::{Proposal, write_solution};
+pub use stream::Stream;
 pub(crate) use summary::{Measures, Rounding, Summary};
 
 use crate::base::error::{Result, advise, invalid};

@@ -40,10 +40,6 @@ impl InstanceBuilder {
         &self.0.instance
     }
 
-    pub(crate) fn check_position(&mut self, position: Option<Position>) -> Result<()> {
-        position.map_or(Ok(()), |position| self.0.check_position(position).map(drop))
-    }
-
     pub(crate) fn add_station(&mut self, id: &str, station: Station) -> Result<StationId> {
         limits::CAPACITY.check(station.bandwidth)?;
         let added = self.0.add_station(id, station.storage.into(), Some(station.bandwidth.into()))?;

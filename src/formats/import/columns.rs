@@ -1,11 +1,22 @@
 //! The roles that columns play, their usual names, and the options that name others.
 
-use super::Options;
+use super::Reading;
 use crate::base::error::{Result, advise};
 use crate::base::text::quoted;
 
 /// What a column means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::VariantArray, strum::EnumMessage)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    strum::VariantArray,
+    strum::EnumCount,
+    strum::EnumMessage
+)]
 #[non_exhaustive]
 pub enum Role {
     /// The stations' ids
@@ -32,6 +43,10 @@ pub enum Role {
     File,
     /// How often
     Count,
+    /// The file's size, in the requests
+    Size,
+    /// When it is asked for
+    Time,
 }
 
 impl Role {
@@ -52,15 +67,21 @@ impl Role {
             Self::Range => ("range", "range_column", "range,radius"),
             Self::Storage => ("storage", "storage_column", "storage,cache,cachesize"),
             Self::Bandwidth => ("bandwidth", "bandwidth_column", "bandwidth,bw"),
-            Self::Requester => ("user", "user_column", "userid,user,clientid,client,ueid,ue,username"),
+            Self::Requester => (
+                "user",
+                "user_column",
+                "userid,user,clientid,client,ueid,ue,username,clientip,ip,ipaddress,remoteaddr",
+            ),
             Self::File => (
                 "file",
                 "file_column",
-                "fileid,file,filename,contentid,content,itemid,item,objectid,object,videoid,video,url,path,page,key",
+                "fileid,file,filename,contentid,content,itemid,item,objectid,object,videoid,video,url,path,page,key,movieid,movie,objid,obj,uri,trackid,songid,productid",
             ),
             Self::Count => {
                 ("count", "count_column", "count,counts,requests,requestcount,numrequests,hits,views,demand")
             }
+            Self::Size => ("size", "size_column", "size,filesize,objectsize,objsize,bytes,contentlength"),
+            Self::Time => ("time", "time_column", "timestamp,time,datetime,ts,unixtime,epoch,clocktime,date"),
         }
     }
 
@@ -68,7 +89,7 @@ impl Role {
         self.facts().0
     }
 
-    /// What an [`Advice`](crate::Advice) calls this role's entry in [`Options::columns`], such as `lat_column`.
+    /// What an [`Advice`](crate::Advice) calls this role's entry in [`Reading::columns`], such as `lat_column`.
     pub fn option(self) -> &'static str {
         self.facts().1
     }
@@ -81,27 +102,68 @@ impl Role {
     pub(super) fn is_id(self) -> bool {
         matches!(self, Self::StationId | Self::UserId | Self::Requester | Self::File)
     }
+
+    pub(super) fn is_number(self) -> bool {
+        !self.is_id() && self != Self::Time
+    }
+
+    pub(super) fn is_in_degrees(self) -> bool {
+        matches!(self, Self::Latitude | Self::Longitude)
+    }
+
+    /// Whether a header cell is one of its usual names.
+    pub(super) fn is_usually(self, cell: &str) -> bool {
+        let name = name_and_unit(cell).0;
+        !name.is_empty() && self.facts().2.split(',').any(|usual| usual == name)
+    }
 }
 
-/// A header cell as a comparable name and a unit: "Range (km)" and "range_km" are `range` in `km`.
+/// Words that are units wherever they stand in a name. Those that no column may have are here to be refused.
+const UNITS: &str = "m km metres meters kilometres kilometers cm mm ft feet yd yards mi miles nmi deg degrees rad radians \
+    bytes files kb mb gb tb pb kib mib gib tib pib kbytes mbytes gbytes kilobytes megabytes gigabytes terabytes \
+    bits kbit mbit gbit kbits mbits gbits bps kbps mbps gbps hz khz mhz ghz thousands millions ms us ns sec seconds";
+
+const LONGEST_UNIT: usize = 10;
+
+/// A header cell as a comparable name and a unit: "Range (km)", "range_km" and "rangeKm" are `range` in `km`.
 pub fn name_and_unit(cell: &str) -> (String, &str) {
-    const UNITS: [&str; 18] = [
-        "m", "km", "metres", "meters", "deg", "bytes", "files", "kb", "mb", "gb", "tb", "kib", "mib", "gib",
-        "tib", "kbps", "mbps", "gbps",
-    ];
+    let is_unit = |word: &str| UNITS.split(' ').any(|unit| unit.eq_ignore_ascii_case(word));
+    let is_gap = |c: char| matches!(c, '_' | ' ' | '-' | '.' | '/');
     let bracketed = cell.strip_suffix([')', ']', '）']).and_then(|rest| rest.split_once(['(', '[', '（']));
-    let suffixed = || cell.rsplit_once(['_', ' ']).filter(|(_, unit)| UNITS.contains(&&*unit.to_lowercase()));
-    let (name, unit) = bracketed.or_else(suffixed).unwrap_or((cell, ""));
+    let suffixed = || cell.rsplit_once(is_gap).filter(|(_, unit)| is_unit(unit));
+    let joined = || {
+        // Without a capital to mark it, only a unit that ends no other word counts.
+        let is_marked = |(name, unit): &(&str, &str)| {
+            (name.ends_with(char::is_lowercase) && unit.starts_with(char::is_uppercase))
+                || ["km", "feet", "miles"].contains(&&*unit.to_lowercase())
+        };
+        (cell.len().saturating_sub(LONGEST_UNIT).max(1)..cell.len())
+            .filter_map(|at| cell.split_at_checked(at))
+            .find(|parts| is_unit(parts.1) && is_marked(parts))
+    };
+    let within = || {
+        cell.split(is_gap)
+            .find(|word| word.len() > 1 && word.len() < cell.len() && is_unit(word))
+            .map(|unit| (cell, unit))
+    };
+    let (name, unit) = bracketed.or_else(suffixed).or_else(joined).or_else(within).unwrap_or((cell, ""));
     (name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect(), unit.trim())
 }
 
-impl Options {
+impl Reading {
     pub(super) fn chosen(&self, role: Role) -> impl Iterator<Item = &str> {
         self.columns.iter().filter(move |choice| choice.0 == role).map(|choice| choice.1.as_str())
     }
 
     pub(super) fn declines(&self, role: Role) -> bool {
         self.chosen(role).any(|name| name == "none")
+    }
+
+    /// The same without the numbers of positions' columns.
+    pub(super) fn without_numbers(&self) -> Self {
+        let mut reading = self.clone();
+        reading.columns.retain(|(role, name)| !role.is_position() || name.parse::<usize>().is_err());
+        reading
     }
 
     /// The column that is chosen by number.
@@ -137,13 +199,13 @@ impl Options {
         role.facts().2.split(',').flat_map(with).collect()
     }
 
-    /// The one column for the role. Of several names for an id the most specific wins; of several
+    /// The one column for the role. Of several names for an id or a time the most specific wins; of several
     /// for anything else, none does.
     pub(super) fn find(&self, role: Role, header: &[String]) -> Result<Option<usize>> {
         let same_name = |a: usize, b: usize| name_and_unit(&header[a]).0 == name_and_unit(&header[b]).0;
         let (noun, option) = (role.noun(), role.option());
         match (&self.candidates(role, header)[..], self.chosen(role).next()) {
-            (&[a, b, ..], _) if !role.is_id() || same_name(a, b) => {
+            (&[a, b, ..], _) if role.is_number() || same_name(a, b) => {
                 let (a, b) = (quoted(&header[a]), quoted(&header[b]));
                 Err(advise!(
                     [option],

@@ -1,173 +1,185 @@
-//! Requests from a table, from a log, or from a Zipf law.
+//! Who asks how often for what: from a log or a table of counts, or from a Zipf law.
 
-use rand::Rng;
+use std::collections::HashMap;
+use std::ops::ControlFlow;
 
-use super::columns::Role::{Count, File, Requester};
+use super::Role::{Count, Requester};
+use super::log::{Dealer, Log, Read, Request};
 use super::numbers::narrow;
-use super::table::{SEPARATORS, Table, at_line, first_rows};
-use super::{Account, Options};
-use crate::base::error::{Result, advise, invalid};
-use crate::base::exact::Decimal;
-use crate::base::ids::{Id, ids};
+use super::rates::Rates;
+use super::sites::Listed;
+use super::spread::Area;
+use super::{Account, Options, Size};
+use crate::base::error::{Result, advise};
+use crate::base::exact::{Decimal, show_briefly};
+use crate::base::geo::Position;
+use crate::base::ids::{Id, IdVec, ids};
 use crate::base::limits;
 use crate::base::names::Names;
-use crate::base::settings::{Random, random};
+use crate::base::settings::random;
 use crate::base::text::{counted, quoted};
 use crate::base::zipf::Zipf;
 use crate::caching::{FileId, UserId};
-use crate::formats::Input;
 
-/// The files, and who asks how often for which. A pair may come more than once.
-type Demand = (Names<FileId>, Vec<(UserId, FileId, u64)>);
+pub type Users = Listed<UserId, Position>;
 
-pub fn draw(users: usize, options: &Options, account: &mut Account) -> Result<Demand> {
-    let (each, mut random) = (options.requests_per_user, random(options.seed, 0));
-    limits::DRAWS.check(users as u128 * u128::from(each))?;
-    let law = Zipf::new(options.files, options.zipf)?;
-    let askers = ids(users).flat_map(|user| std::iter::repeat_n(user, each as usize));
-    let wishes = askers.map(|user| (user, FileId::new(law.draw(&mut random)), 1)).collect();
-    let (requests, files) = (counted(each, "request"), counted(options.files, "file"));
-    account.facts.push(format!(
-        "demand: {requests} a user, drawn from {files} with Zipf shape {} and seed {}",
-        options.zipf, options.seed
-    ));
-    Ok((Names::numbered("file", options.files as usize), wishes))
+pub struct Demand {
+    pub files: Names<FileId>,
+    /// The largest size that each file was seen with.
+    pub sizes: IdVec<FileId, Option<Decimal>>,
+    pub rates: Rates,
+    /// A file that was seen with two sizes.
+    resized: Option<FileId>,
 }
 
-struct Tally<'a> {
-    users: &'a Names<UserId>,
-    demand: Demand,
-    total: u128,
-    random: Random,
-}
+impl Demand {
+    fn new(files: Names<FileId>) -> Self {
+        Self { files, sizes: IdVec::default(), rates: Rates::default(), resized: None }
+    }
 
-impl Tally<'_> {
-    /// Without a user, each request goes to one drawn at random.
-    fn add(&mut self, user: Option<&str>, file: &str, count: u64) -> Result<()> {
-        self.total += u128::from(count);
-        let file = self.demand.0.find_or_add(file)?;
-        if let Some(user) = user {
-            self.demand.1.push((self.users.resolve(user)?, file, count));
-            limits::DRAWS.check(self.demand.1.len())?;
-            return limits::REQUESTS.check(self.total);
+    pub fn draw(users: usize, options: &Options, account: &mut Account) -> Result<Self> {
+        let (each, mut random) = (options.requests_per_user, random(options.seed, 0));
+        limits::DRAWS.check(users as u128 * u128::from(each))?;
+        let law = Zipf::new(options.files, options.zipf)?;
+        let mut demand = Self::new(Names::numbered("file", options.files as usize));
+        for user in ids(users).flat_map(|user| std::iter::repeat_n(user, each as usize)) {
+            demand.rates.add(user, FileId::new(law.draw(&mut random)), Decimal::ONE)?;
         }
-        limits::DRAWS.check(self.total)?;
-        self.demand.1.extend(
-            (0..count).map(|_| {
-                (UserId::new(self.random.random_range(0..self.users.len() as u32) as usize), file, 1)
-            }),
-        );
+        let (requests, files) = (counted(each, "request"), counted(options.files, "file"));
+        account.facts.push(format!(
+            "demand: {requests} a user, drawn from {files} with Zipf shape {} and seed {}",
+            options.zipf, options.seed
+        ));
+        Ok(demand)
+    }
+
+    /// The requests of known users. `in_bytes` says that the stations' sizes are.
+    pub fn of(
+        mut log: Log<'_, '_>,
+        users: &Users,
+        in_bytes: bool,
+        seed: u64,
+        account: &mut Account,
+    ) -> Result<Self> {
+        let (mut demand, mut dealer) =
+            (Self::new(Names::new("file")), Dealer::new(&users.names, seed, log.allows_strangers())?);
+        let (is_popularity, mut popularity) = (log.has(Count) && !log.has(Requester), Vec::new());
+        let read = log.each(|request| {
+            let file = demand.file(request, in_bytes)?;
+            if is_popularity {
+                popularity.push((file, request.count));
+                limits::IMPORTED_PAIRS.check(popularity.len())?;
+            } else {
+                demand.rates.add(dealer.user(request.client.as_deref())?, file, request.count)?;
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        let mut shared = None;
+        if let Some(counts) =
+            popularity.iter().map(|(_, count)| count.as_count()).collect::<Option<Vec<u64>>>()
+        {
+            limits::DRAWS.check(counts.iter().copied().map(u128::from).sum::<u128>())?;
+            for file in popularity
+                .iter()
+                .zip(counts)
+                .flat_map(|(row, count)| std::iter::repeat_n(row.0, count as usize))
+            {
+                demand.rates.add(dealer.user(None)?, file, Decimal::ONE)?;
+            }
+        } else {
+            demand.share(&popularity, users.rows.len())?;
+            shared = Some("  no users are named, so each has an equal share of each rate".into());
+        }
+        demand.tell(&log, read, account);
+        account.facts.extend(shared.or(dealer.fact()));
+        Ok(demand)
+    }
+
+    /// The requests of the log's own clients, who become the users.
+    pub fn with_clients(
+        mut log: Log<'_, '_>,
+        area: &Area,
+        in_bytes: bool,
+        account: &mut Account,
+    ) -> Result<(Self, Users)> {
+        let (mut demand, mut users) = (Self::new(Names::new("file")), Users::new("user"));
+        let mut moved = None;
+        let read = log.each(|request| {
+            let client = request.client.as_deref().unwrap_or_default();
+            let user = users.names.find_or_add(client)?;
+            if user.index() == users.rows.len() {
+                limits::USERS.check(users.names.len())?;
+                users.rows.push(request.position.unwrap_or_else(|| area.place(client)));
+            }
+            moved = moved.or(request.position.filter(|&at| at != users.rows[user]).map(|_| user));
+            let file = demand.file(request, in_bytes)?;
+            demand.rates.add(user, file, request.count).map(ControlFlow::Continue)
+        })?;
+        demand.tell(&log, read, account);
+        account.facts.extend((!log.has_positions()).then(|| area.fact(users.rows.len())));
+        if let Some(user) = moved {
+            account.warn(
+                &[],
+                format!(
+                    "the user {} moves; each user stays where it is first seen",
+                    quoted(&users.names.name(user))
+                ),
+            );
+        }
+        Ok((demand, users))
+    }
+
+    fn file(&mut self, request: &Request<'_>, in_bytes: bool) -> Result<FileId> {
+        let file = self.files.find_or_add(request.file)?;
+        if file.index() == self.sizes.len() {
+            limits::FILES.check(self.files.len())?;
+            self.sizes.push(None);
+        }
+        if let Some(size) = request.size {
+            if matches!(size, Size::Bytes(_)) && !in_bytes {
+                return Err(advise!(
+                    ["storage"],
+                    "this size is in bytes, so the storage must be too, such as `storage` 2GB"
+                ));
+            }
+            let (size, known) = (Some(size.amount()?), self.sizes[file]);
+            self.resized = self.resized.or((known.is_some() && known != size).then_some(file));
+            self.sizes[file] = known.max(size);
+        }
+        Ok(file)
+    }
+
+    /// Rates cannot be dealt one by one, so all users get the same part of each.
+    fn share(&mut self, popularity: &[(FileId, Decimal)], users: usize) -> Result<()> {
+        limits::IMPORTED_PAIRS.check(popularity.len() as u128 * users as u128)?;
+        for &(file, rate) in popularity {
+            let part = Decimal::rounded(rate.to_f64() / users as f64, f64::DIGITS as usize)?;
+            ids(users).try_for_each(|user| self.rates.add(user, file, part))?;
+        }
         Ok(())
     }
 
-    fn summary(&self, dealt_by: Option<u64>) -> String {
-        let dealt = dealt_by
-            .map(|seed| format!(", dealt to the users at random with seed {seed}"))
-            .unwrap_or_default();
-        format!("{} for {}{dealt}", counted(self.total, "request"), counted(self.demand.0.len(), "file"))
-    }
-}
-
-pub fn read(
-    input: &Input,
-    users: &Names<UserId>,
-    options: &Options,
-    account: &mut Account,
-) -> Result<Demand> {
-    let mut tally =
-        Tally { users, demand: (Names::new("file"), Vec::new()), total: 0, random: random(options.seed, 0) };
-    let whole_lines = options.declines(File);
-    match if whole_lines { None } else { Table::open(input, &[Requester, File, Count], &[&[File]], options)? }
-    {
-        Some(table) => {
-            read_table(&table, input, options, &mut tally)?;
-            let each = if table.has(Count) { "" } else { ", one a row" };
-            table.tell(tally.summary((!table.has(Requester)).then_some(options.seed)) + each, account);
-        }
-        None => {
-            if !whole_lines {
-                check_is_a_list(input, options).map_err(|error| error.at(&input.name))?;
-            }
-            for line in input.text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty()) {
-                tally.add(None, line, 1).map_err(|error| at_line(error, input, line))?;
-            }
-            account.facts.push(format!(
-                "{}: {}; no header, each line is a file's id",
-                input.name,
-                tally.summary(Some(options.seed))
-            ));
+    fn tell(&self, log: &Log<'_, '_>, read: Read, account: &mut Account) {
+        let total = self.rates.total();
+        let whole = u128::try_from(total.to_integer()).ok().filter(|_| total.is_integer());
+        let requests =
+            whole.map_or_else(|| format!("{} requests", show_briefly(&total)), |it| counted(it, "request"));
+        log.tell(&format!("{requests} for {}", counted(self.files.len(), "file")), read, account);
+        self.look_alikes().into_iter().for_each(|warning| account.warn(&[], warning));
+        if let Some(file) = self.resized {
+            account.warn(
+                &[],
+                format!("{} has several sizes; a file's largest is taken", quoted(&self.files.name(file))),
+            );
         }
     }
-    if tally.demand.0.len() == 0 {
-        return Err(invalid!("{}: there is no request in it", input.name));
-    }
-    look_alikes(&tally.demand.0).into_iter().for_each(|warning| account.warn(&[], warning));
-    Ok(tally.demand)
-}
 
-/// Ids are any text, so "News" and "news." are two files; but that is often a slip.
-fn look_alikes(files: &Names<FileId>) -> Option<String> {
-    let mut seen = std::collections::HashMap::new();
-    ids(files.len()).find_map(|file| {
-        let other =
-            seen.insert(narrow(&files.name(file)).trim_end_matches(['.', '/']).to_lowercase(), file)?;
-        Some(format!(
-            "{} and {} count as different files",
-            quoted(&files.name(other)),
-            quoted(&files.name(file))
-        ))
-    })
-}
-
-fn read_table(table: &Table<'_>, input: &Input, options: &Options, tally: &mut Tally<'_>) -> Result<()> {
-    let unused = table.unused();
-    if !table.has(Requester) && !options.declines(Requester) && !unused.is_empty() {
-        return Err(advise!(
-            ["user_column"],
-            "{}: no column names the user. If it is one of {}, give `user_column`; `user_column` none deals the requests to users at random",
-            input.name,
-            unused.join(", ")
-        ));
+    /// Ids are any text, so "News" and "news." are two files; but that is often a slip.
+    fn look_alikes(&self) -> Option<String> {
+        let (mut seen, name) = (HashMap::new(), |file| self.files.name(file));
+        ids(self.files.len()).find_map(|file| {
+            let other = seen.insert(narrow(&name(file)).trim_end_matches(['.', '/']).to_lowercase(), file)?;
+            Some(format!("{} and {} count as different files", quoted(&name(other)), quoted(&name(file))))
+        })
     }
-    if !table.has(Requester) && !table.has(Count) && unused.is_empty() && table.titles > 0 {
-        return Err(advise!(
-            ["file_column"],
-            "{}: row {} may be a header or a file's id. Remove the rows above a header, or give `file_column` none",
-            input.name,
-            table.titles + 1
-        ));
-    }
-    table.each(|row| {
-        let count = |number: &str, unit: &str| match unit {
-            "" | "requests" => number.parse::<Decimal>()?.count(),
-            _ => Err(invalid!("a count has no unit, but this has {}", quoted(unit))),
-        };
-        let count = if table.has(Count) { row.value(Count, count)? } else { 1 };
-        tally.add(table.has(Requester).then(|| row.text(Requester)).transpose()?, row.text(File)?, count)
-    })
-}
-
-/// A file without a known header is a list of ids only if nothing suggests columns or a header.
-fn check_is_a_list(input: &Input, options: &Options) -> Result<()> {
-    if let Some(name) = options.chosen(File).next() {
-        return Err(advise!(["file_column"], "there is no column {} for `file_column`", quoted(name)));
-    }
-    let lines: Vec<&str> =
-        input.text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty()).take(50).collect();
-    let is_number = |line: &&str| line.parse::<f64>().is_ok();
-    let has_columns = SEPARATORS
-        .into_iter()
-        .map(|it| first_rows(input, it))
-        .any(|rows| 2 * rows.iter().filter(|row| row.0.len() > 1).count() > rows.len());
-    let has_header =
-        lines.len() > 2 && !is_number(&lines[0]) && lines[lines.len() / 2..].iter().all(is_number);
-    if has_columns || has_header {
-        return Err(advise!(
-            ["file_column"],
-            "no column has a usual name for the file; the first line is {}. Give `file_column` with its name or number, \
-             or `file_column` none if each whole line is a file's id",
-            quoted(lines[0])
-        ));
-    }
-    Ok(())
 }

@@ -1,5 +1,7 @@
 //! Numbers as people type them: either decimal mark, and digits grouped by points, commas or spaces.
 
+use std::borrow::Cow;
+
 use strum::{Display, EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use crate::base::error::{Result, advise, invalid};
@@ -60,17 +62,17 @@ impl Mark {
 }
 
 /// The number in plain form. `mark` is asked only where the two readings differ.
-pub fn plain(text: &str, degrees: bool, mark: impl FnOnce() -> Option<Mark>) -> Result<String> {
+pub fn plain(text: &str, degrees: bool, mark: impl FnOnce() -> Option<Mark>) -> Result<Cow<'_, str>> {
     if text.bytes().all(|byte| byte.is_ascii_digit()) {
         return Ok(text.into());
     }
     let shown = Mark::shown_by(text, degrees).and_then(|mark| mark.read(text));
     match (shown, Mark::Point.read(text), Mark::Comma.read(text)) {
-        (Some(number), ..) => Ok(number),
-        (_, Some(point), Some(comma)) if point == comma => Ok(point),
+        (Some(number), ..) => Ok(number.into()),
+        (_, Some(point), Some(comma)) if point == comma => Ok(point.into()),
         (_, Some(point), Some(comma)) => match mark() {
-            Some(Mark::Point) => Ok(point),
-            Some(Mark::Comma) => Ok(comma),
+            Some(Mark::Point) => Ok(point.into()),
+            Some(Mark::Comma) => Ok(comma.into()),
             None => Err(advise!(
                 ["decimal"],
                 "{} may be {point} or {comma}; say which by `decimal` point or `decimal` comma",

@@ -38,9 +38,7 @@ fn amount(label: &str, unit: &str) -> Option<f64> {
     }
     let both = [label, &format!("1 {unit}")].map(String::from);
     match (both.each_ref().map(|it| it.parse::<Size>()), both.each_ref().map(|it| it.parse::<Length>())) {
-        ([Ok(Size::Bytes(bytes)), Ok(Size::Bytes(one))], _) => {
-            Some(crate::base::exact::float(&(bytes / one)))
-        }
+        ([Ok(Size::Bytes(bytes)), Ok(Size::Bytes(one))], _) => Some(bytes.to_f64() / one.to_f64()),
         (_, [Ok(Length(metres)), Ok(Length(one))]) if !unit.is_empty() => Some(metres / one),
         _ => None,
     }

@@ -15,8 +15,6 @@ use crate::base::span::Span;
 use crate::base::zipf::Zipf;
 use crate::caching::{Draft, FileId, Instance, StationId};
 
-const DELAY: Span = Span { least: 10, most: 50 };
-const MBS_DELAY: Span = Span { least: 100, most: 200 };
 const HOP_DELAY: u64 = 20;
 const USES: Span = Span { least: 1, most: 5 };
 const CENTRE: Position = Position::Plane { x: 0.0, y: 0.0 };
@@ -69,7 +67,7 @@ impl Scenario {
             total += count;
             let (requests, home) = (self.draw_requests(&law, count, &mut files)?, self.point(&mut homes));
             let links = self.links(&sites, home, draft.covering(home)?);
-            let far = self.mbs_delay.unwrap_or(MBS_DELAY).at(home.distance(CENTRE) / self.radius);
+            let far = self.mbs_delay.unwrap_or(Span::MBS_DELAY).at(home.distance(CENTRE) / self.radius);
             let mbs_cost = if self.has_costs() { far } else { Decimal::ONE };
             let user = draft.add_user(&format!("k{k}"), mbs_cost, &links, &requests)?;
             draft.locate_user(user, home)?;
@@ -121,7 +119,7 @@ impl Scenario {
         if !self.has_costs() {
             return in_range.into_iter().map(|station| (station, Decimal::ZERO)).collect();
         }
-        let (delay, hop) = (self.delay.unwrap_or(DELAY), self.hop_delay.unwrap_or(HOP_DELAY));
+        let (delay, hop) = (self.delay.unwrap_or(Span::DELAY), self.hop_delay.unwrap_or(HOP_DELAY));
         let further = Span { least: delay.least.saturating_add(hop), most: delay.most.saturating_add(hop) };
         let share = |station| home.distance(sites.positions[station]) / self.range;
         let mut links: indexmap::IndexMap<_, _> =
