@@ -34,6 +34,7 @@ mod graph;
 mod methods;
 mod milp;
 mod reduction;
+pub mod replay;
 pub mod report;
 mod search;
 pub mod study;

@@ -52,6 +52,9 @@ limits! {
     DRAWS = 100_000_000, "requests to draw";
     RATES = 20_000_000, "expected rates to generate";
     IMPORTED_PAIRS = 100_000_000, "pairs of a user and a file in a log";
+    SORTED = 100_000_000, "requests to sort";
+    PERIODS = 1_000_000, "periods in a replay";
+    HINDSIGHT_LINKS = 100_000, "links in the model of all periods";
     ZIPF_FILES = 10_000_000, "files in a Zipf law";
     SLOTS = 50_000_000, "cache slots to fill";
     FACILITIES = 2_500_000, "facilities";

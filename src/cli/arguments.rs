@@ -178,14 +178,14 @@ impl Destination {
         self.path().map_or(Ok(()), |path| check_writable(path, inputs))
     }
 
-    /// The same for an HTML page that is written besides.
+    /// The same for a page, a plot or a log that is written besides.
     pub fn check_beside<'a>(
         &self,
         page: Option<&Path>,
         inputs: impl IntoIterator<Item = &'a PathBuf>,
     ) -> Result<()> {
         if page.is_some() && page == self.path() {
-            return Err(usage("--html and --output name the same file"));
+            return Err(usage("--output and a second output name the same file"));
         }
         page.map_or(Ok(()), |page| check_writable(page, inputs.into_iter().map(PathBuf::as_path)))
     }

@@ -5,7 +5,7 @@ use strum::{EnumMessage, VariantArray};
 use workbench::facility::Form;
 use workbench::formats::{Kind, Layout, Syntax};
 use workbench::import::{LogFormat, Mark};
-use workbench::report::Format;
+use workbench::report::{Format, ReplayFigure};
 use workbench::study::Extension;
 use workbench::{Mapping, Measure, Objective, Solver, Statement, Uhcmfl};
 
@@ -25,6 +25,19 @@ macro_rules! choices {
 }
 
 choices![
-    Objective, Extension, Solver, Mapping, Measure, Statement, Uhcmfl, Form, Layout, Kind, Syntax, Format,
-    Mark, LogFormat
+    Objective,
+    Extension,
+    Solver,
+    Mapping,
+    Measure,
+    Statement,
+    Uhcmfl,
+    Form,
+    Layout,
+    Kind,
+    Syntax,
+    Format,
+    Mark,
+    LogFormat,
+    ReplayFigure
 ];

@@ -1,5 +1,8 @@
+use std::path::PathBuf;
+
+use workbench::replay::Traffic;
 use workbench::study::{Scenario, Span};
-use workbench::{Objective, Problem, Result};
+use workbench::{Objective, Problem, Result, formats};
 
 use super::Exit;
 use super::arguments::Destination;
@@ -76,6 +79,18 @@ pub struct Command {
     /// What a request takes of each of the two, drawn for each file [default: 1..5]
     #[arg(long, value_name = "SPAN", requires = "resources")]
     uses: Option<Span>,
+    /// Also write a timed log of these users' requests, whose popularity drifts, for `replay`
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
+    /// The requests in that log
+    #[arg(long, value_name = "N", default_value_t = Traffic::default().log_requests, requires = "log")]
+    log_requests: u64,
+    /// How long it lasts
+    #[arg(long, default_value_t = Traffic::default().days, requires = "log")]
+    days: f64,
+    /// How often in a day a file changes its rank in popularity
+    #[arg(long, default_value_t = Traffic::default().drift, requires = "log")]
+    drift: f64,
     /// The seed
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -86,6 +101,7 @@ pub struct Command {
 impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
         self.destination.check([])?;
+        self.destination.check_beside(self.log.as_deref(), [])?;
         let mut it = Scenario::default();
         (it.stations, it.users, it.files, it.zipf) = (self.stations, self.users, self.files, self.zipf);
         (it.storage, it.bandwidth, it.radius, it.range) =
@@ -96,6 +112,12 @@ impl Command {
         (it.cooperation, it.hop_delay) = (self.cooperation, self.hop_delay);
         (it.compute, it.uplink, it.uses) = (self.compute, self.uplink, self.uses);
         let instance = it.generate(self.seed)?;
+        if let Some(path) = &self.log {
+            let mut traffic = Traffic::default();
+            (traffic.log_requests, traffic.days) = (self.log_requests, self.days);
+            (traffic.zipf, traffic.drift) = (self.zipf, self.drift);
+            formats::write(path, &traffic.log(&instance, self.seed)?)?;
+        }
         console.deliver(self.destination.path(), &|out| instance.write_json(out)).map(|()| Exit::Done)
     }
 }

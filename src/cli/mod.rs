@@ -15,6 +15,7 @@ mod import;
 mod reading;
 mod reduce;
 mod reference;
+mod replay;
 mod report;
 #[allow(unsafe_code)]
 mod signals;
@@ -51,6 +52,7 @@ enum Command {
     Verify(verify::Command),
     Explain(explain::Command),
     Evaluate(evaluate::Command),
+    Replay(Box<replay::Command>),
     Generate(generate::Command),
     Import(Box<import::Command>),
     Reduce(reduce::Command),
@@ -95,6 +97,7 @@ impl Command {
             Self::Verify(command) => command.run(console),
             Self::Explain(command) => command.run(console),
             Self::Evaluate(command) => command.run(console),
+            Self::Replay(command) => command.run(console),
             Self::Generate(command) => command.run(console),
             Self::Import(command) => command.run(console),
             Self::Reduce(command) => command.run(console),

@@ -14,6 +14,7 @@ mod map;
 mod opening;
 mod page;
 mod render;
+mod replay;
 mod solution;
 mod study;
 mod table;
@@ -23,6 +24,7 @@ pub use dot::draw_reduction;
 pub use explanation::explanation_page;
 pub(crate) use render::{Block, Forms};
 pub use render::{Format, Render};
+pub use replay::{ReplayFigure, replay_plot};
 pub use study::{Published, publish};
 pub(crate) use table::Table;
 

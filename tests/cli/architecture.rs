@@ -21,7 +21,7 @@ const LAYERS: [&[&str]; 12] = [
     &["methods"],
     &["claims"],
     &["compare"],
-    &["study"],
+    &["study", "replay"],
     &["report"],
     &["cli", "fuzz"],
 ];

@@ -15,6 +15,7 @@ mod library;
 mod manual;
 mod models;
 mod released;
+mod replay;
 mod report;
 mod slurm;
 mod solve;

@@ -20,6 +20,7 @@ use demand::{Demand, Users};
 use log::Log;
 pub use log::{LogFormat, Time};
 pub use numbers::Mark;
+pub(crate) use options::parsed;
 pub use options::{Options, Reading};
 pub use review::Account;
 use sites::{Listed, Site};

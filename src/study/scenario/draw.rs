@@ -30,8 +30,8 @@ impl Scenario {
     pub(crate) fn spelt_out(&self) -> Self {
         let costs = self.has_costs();
         Self {
-            delay: self.delay.or(costs.then_some(DELAY)),
-            mbs_delay: self.mbs_delay.or(costs.then_some(MBS_DELAY)),
+            delay: self.delay.or(costs.then_some(Span::DELAY)),
+            mbs_delay: self.mbs_delay.or(costs.then_some(Span::MBS_DELAY)),
             hop_delay: self.hop_delay.or(self.cooperation.and(Some(HOP_DELAY))),
             uses: self.uses.or(self.compute.or(self.uplink).and(Some(USES))),
             ..self.clone()
