@@ -73,3 +73,48 @@ else
     say "going on with HiGHS alone. For SCIP, install micromamba, mamba or conda and run this again, or set SCIPOPTDIR."
 fi
 [ -d "${CARGO_TARGET_DIR:-$root/target}/release" ] || say "the first build compiles HiGHS, which takes several minutes"
+
+# Puts a Python with the packages of python/requirements.txt at $python.
+provide_python() {
+    local folder=$cache/python wanted=$root/python/requirements.txt
+    python=$folder/bin/python
+    cmp -s "$wanted" "$folder/requirements.txt" && return
+    provide python3:python3 || return
+    if ! python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
+        say "the Python package needs Python 3.11 or later"
+        return 1
+    fi
+    say "installing the packages of python/requirements.txt into $folder"
+    python3 -m venv "$folder" || { provide ensurepip:python3-venv && python3 -m venv "$folder"; } || return
+    "$python" -m pip install --quiet --disable-pip-version-check --no-compile -r "$wanted" >&2 && cp "$wanted" "$folder/"
+}
+
+# build_wheel MATURIN-ARGUMENTS...: it reuses the library that `cargo test --workspace` compiled.
+#
+# conda-forge's SCIP needs a newer C++ library than the one that NumPy loads on most systems. So on
+# Linux the wheel gets the portable build that SCIP's makers ship in PySCIPOpt, under the name that was linked.
+build_wheel() {
+    local portable=$cache/python/scip linked shipped
+    rm -rf "$portable" && mkdir "$portable"
+    if [ -n "$SCIPOPTDIR" ] && [ "$(uname)" = Linux ]; then
+        linked=$("$cache/python/bin/patchelf" --print-soname "$SCIPOPTDIR/lib/libscip.so")
+        cp "$cache"/python/lib/python3*/site-packages/pyscipopt.libs/* "$portable"
+        shipped=$(basename "$portable"/libscip-*)
+        if [[ ${shipped#*.so.} != "$(cut -d. -f3 <<<"$linked")".* ]]; then
+            say "SCIPOPTDIR has $linked, and PySCIPOpt has $shipped; the wheel needs one major version"
+            return 1
+        fi
+        mv "$portable/$shipped" "$portable/$linked"
+    fi
+    (cd "$root" && PATH=$cache/python/bin:$PATH LD_LIBRARY_PATH=$portable${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH} \
+        maturin build --release ${SCIPOPTDIR:+--features scip} "$@")
+}
+
+# install_wheel PYTHON PACKAGE...: builds the wheel, and installs it afresh with the packages.
+install_wheel() {
+    local wheels=${CARGO_TARGET_DIR:-$root/target}/wheels/for-tests pip=("$1" -m pip --quiet --disable-pip-version-check)
+    rm -rf "$wheels"
+    build_wheel --out "$wheels" --compression-level 1
+    "${pip[@]}" install --force-reinstall --no-deps "$wheels"/*.whl >&2
+    "${pip[@]}" install numpy "${@:2}" >&2
+}

@@ -92,7 +92,7 @@ class Model:
 
 def on_highs(model: Model, seconds: float, threads: int) -> tuple[float, float, float]:
     """The saving found, its bound, and the time."""
-    import highspy  # type: ignore[import-not-found]
+    import highspy
 
     lp, starts = highspy.HighsLp(), [0]
     for row in model.rows:
@@ -122,7 +122,7 @@ def on_highs(model: Model, seconds: float, threads: int) -> tuple[float, float, 
 
 
 def on_scip(model: Model, seconds: float, threads: int) -> tuple[float, float, float]:
-    import pyscipopt  # type: ignore[import-not-found]
+    import pyscipopt
 
     scip = pyscipopt.Model()
     scip.setParams({"display/verblevel": 0, "limits/time": seconds, "lp/threads": threads})

@@ -11,9 +11,6 @@ use super::arguments::{Conjecture, Externals, Pipeline, Printing, Running, Sourc
 use super::console::Console;
 use super::{Exit, usage};
 
-const CACHING_METHODS: [&str; 5] = ["optimal", "greedy", "iterative", "blind-optimal", "facility-1"];
-const GENERAL_METHODS: [&str; 5] = ["optimal", "popular", "greedy", "iterative", "station-greedy"];
-
 /// Solve both MILPs, run the methods beside them, and judge the paper's claims
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  workbench compare fixtures/fig3.json --methods all")]
@@ -71,8 +68,7 @@ impl Command {
         options.methods_only = self.methods_only;
         match self.source.read(&self.printing.destination)? {
             AnyInstance::Caching(instance) => {
-                let default = if instance.departure().is_none() { CACHING_METHODS } else { GENERAL_METHODS };
-                let methods = self.methods(default.map(String::from).into())?;
+                let methods = self.own_methods()?.to_compare(self.methods.as_deref(), &instance)?;
                 let it = compare_with(&instance, &methods, &options, &console.watch(settings))?;
                 self.show(console, &it, it.passes(), || comparison_page(&instance, &it))
             }
@@ -80,23 +76,19 @@ impl Command {
                 Err(usage("--ratio is about MBS loads, and this is a facility instance"))
             }
             AnyInstance::Facility(instance) => {
-                let mut methods =
-                    self.methods((1..=9).map(|number| format!("facility-{number}")).collect())?;
-                if self.methods.iter().flatten().any(|name| name == "all") {
-                    methods = methods.for_facility_instances();
-                }
+                let methods = self.own_methods()?.to_compare_facility(self.methods.as_deref())?;
                 let it = compare_facility_with(&instance, &methods, &options, &console.watch(settings))?;
                 self.show(console, &it, it.passes(), || facility_comparison_page(&it))
             }
         }
     }
 
-    fn methods(&self, default: Vec<String>) -> Result<Methods> {
+    fn own_methods(&self) -> Result<Methods> {
         let mut own = self.externals.methods()?;
         for (name, path) in &self.solution {
             own = own.with(Saved(name.clone(), Input::read(path.as_ref())?))?;
         }
-        own.after(self.methods.as_ref().unwrap_or(&default))
+        Ok(own)
     }
 
     fn show(

@@ -104,6 +104,11 @@ impl Instance {
         Ok(Self { parts, total_demand: total as u64 })
     }
 
+    /// The name that reports show.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// The facilities, in input order.
     pub fn facilities(&self) -> impl ExactSizeIterator<Item = FacilityId> + Clone + use<> {
         self.facilities.ids()
@@ -144,12 +149,13 @@ impl Instance {
         self.clients[client].count
     }
 
-    /// Each pair that is allowed, with the cost of one client's whole demand there.
-    pub fn charges(&self) -> impl Iterator<Item = (ClientId, FacilityId, Decimal)> {
+    /// Each pair that is allowed, with the cost of one unit of demand. Where the input gave the cost
+    /// of a whole demand, the quotient is rounded up.
+    pub fn unit_costs(&self) -> impl Iterator<Item = (ClientId, FacilityId, Decimal)> {
         let mut lookup = self.lookup();
         self.clients().flat_map(move |client| {
             lookup.row(client).into_iter().map(move |(facility, unit_cost)| {
-                (client, facility, Decimal::new(self.charge(client, unit_cost), self.scale.ilog10()))
+                (client, facility, Decimal::new(unit_cost, self.scale.ilog10()))
             })
         })
     }

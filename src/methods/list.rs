@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Method, builtin};
 use crate::base::error::{Result, invalid};
 use crate::base::text::{quoted, suggestion};
+use crate::caching::Instance;
 use crate::facility::algorithms;
 
 /// Methods in order, each under a name of its own.
@@ -68,10 +69,24 @@ impl Methods {
         })
     }
 
-    /// Those that can answer a facility instance.
-    pub fn for_facility_instances(mut self) -> Self {
-        self.0.retain(|method| method.profile().solves_facility_instances);
-        self
+    /// The same as [`Self::after`], where no names mean the usual rivals for this instance: the paper's
+    /// schemes or, with sizes or costs, the baselines of later work.
+    pub fn to_compare(&self, names: Option<&[String]>, instance: &Instance) -> Result<Self> {
+        match (names, instance.departure()) {
+            (Some(names), _) => self.after(names),
+            (None, None) => self.after(["optimal", "greedy", "iterative", "blind-optimal", "facility-1"]),
+            (None, Some(_)) => self.after(["optimal", "popular", "greedy", "iterative", "station-greedy"]),
+        }
+    }
+
+    /// The same for a facility instance. No names mean Table II, and `all` is all that can answer one.
+    pub fn to_compare_facility(&self, names: Option<&[String]>) -> Result<Self> {
+        let Some(names) = names else { return self.after(algorithms::ALL.iter().map(Method::name)) };
+        let mut methods = self.after(names)?;
+        if names.iter().any(|name| name == "all") {
+            methods.0.retain(|method| method.profile().solves_facility_instances);
+        }
+        Ok(methods)
     }
 
     /// The names, in order.

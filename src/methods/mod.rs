@@ -19,6 +19,8 @@ pub use table_2::{StageTwo, Trial};
 pub use task::{Answer, Parameters, Task};
 pub use verify::{FacilityVerification, Verification, verify, verify_facility};
 
+use std::sync::{Arc, Mutex};
+
 use crate::base::error::{Result, invalid};
 use crate::base::settings::Settings;
 use crate::caching::{Instance, Solution};
@@ -74,6 +76,8 @@ pub struct Profile {
     pub version: String,
     /// It sends each request to the nearest station that has the file, and not by the best routing.
     pub routes_to_nearest: bool,
+    /// Methods that share this lock run one at a time, and the wait is not counted as their time.
+    pub turn: Option<Arc<Mutex<()>>>,
     /// A fault of ours is an error, and not a result.
     is_built_in: bool,
     /// The algorithm of Table II that it runs.

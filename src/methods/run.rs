@@ -86,6 +86,7 @@ pub fn run<P: Problem>(method: &dyn Method, task: &Task<'_, P>) -> Result<Run<P>
     if task.start.is_some() && !profile.takes_a_start {
         return Err(invalid!("{name} cannot start from a solution"));
     }
+    let _turn = profile.turn.as_ref().map(|turn| turn.lock());
     let (settings, mut draws) = (task.settings.start(name), profile.algorithm.map(|_| Vec::new()));
     let (result, seconds) = timed(|| {
         let answer = catch_unwind(AssertUnwindSafe(|| P::ask(method, &task.with(&settings))))

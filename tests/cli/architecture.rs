@@ -102,14 +102,17 @@ fn only_the_command_line_prints_and_only_solvers_and_signals_are_unsafe() {
     }
 }
 
-/// `cargo install --git URL` searches every folder that is not hidden, and refuses to choose.
+/// `cargo install --git URL` searches every folder that is not hidden, and refuses to choose between programs.
 #[test]
-fn cargo_install_finds_one_package() {
+fn cargo_install_finds_one_program() {
     let folders = std::fs::read_dir(ROOT).unwrap().map(|entry| entry.unwrap());
     let searched = folders.filter(|it| {
         it.path().is_dir() && it.file_name() != "target" && !it.file_name().to_string_lossy().starts_with('.')
     });
     let manifests: Vec<_> =
         searched.flat_map(|it| files_in(&it.path())).filter(|path| path.ends_with("Cargo.toml")).collect();
-    assert!(manifests.is_empty(), "{manifests:?}");
+    let python = Path::new(ROOT).join("python");
+    assert_eq!(manifests, [python.join("Cargo.toml")]);
+    assert!(!std::fs::read_to_string(&manifests[0]).unwrap().contains("[["));
+    assert!(["src/main.rs", "src/bin", "examples"].iter().all(|program| !python.join(program).exists()));
 }
