@@ -45,7 +45,7 @@ pub use base::error::{Advice, Error, Result};
 pub use base::exact::Decimal;
 pub use base::geo::Position;
 pub use base::settings::{Settings, Solver, time_limit};
-pub use base::status::{Proof, Status};
+pub use base::status::{Proof, ProofWanted, Status};
 pub use caching::{
     Checked, Draft, Figures, FileId, Instance, InstanceBuilder, Objective, Placement, ResourceId, Route,
     Solution, Solved, Stated, StationId, UserId, Violation, check,

@@ -34,8 +34,28 @@ impl Status {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Proof {
-    /// Prices that `verify` checks in integers, with no solver.
+    /// Prices and branches that `verify` checks in integers, with no solver.
     Certificate,
-    /// Branch and bound: a solver's, or our own in integers where the numbers are too large for one.
+    /// Branch and bound that left no certificate: a solver's, or our own with a tree too large to keep.
     BranchAndBound,
+}
+
+/// The kind of proof that `optimal` must find for a caching instance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(strum::VariantArray, strum::IntoStaticStr, strum::EnumMessage, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ProofWanted {
+    /// Whichever is found first
+    #[default]
+    Any,
+    /// A certificate, which `verify` checks with no solver
+    Certificate,
+}
+
+impl ProofWanted {
+    pub(crate) fn is_any(&self) -> bool {
+        *self == Self::Any
+    }
 }

@@ -7,7 +7,7 @@ use workbench::formats::{Kind, Layout, Syntax};
 use workbench::import::{LogFormat, Mark};
 use workbench::report::{Format, ReplayFigure};
 use workbench::study::Extension;
-use workbench::{Mapping, Measure, Objective, Solver, Statement, Uhcmfl};
+use workbench::{Mapping, Measure, Objective, ProofWanted, Solver, Statement, Uhcmfl};
 
 macro_rules! choices {
     ($($choice:ty),* $(,)?) => {$(
@@ -39,5 +39,6 @@ choices![
     Format,
     Mark,
     LogFormat,
-    ReplayFigure
+    ReplayFigure,
+    ProofWanted
 ];

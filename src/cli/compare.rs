@@ -4,7 +4,8 @@ use std::time::Duration;
 use workbench::formats;
 use workbench::report::{Format, Render, comparison_page, facility_comparison_page};
 use workbench::{
-    AnyInstance, CompareOptions, Input, Methods, Result, Saved, Uhcmfl, compare_facility_with, compare_with,
+    AnyInstance, CompareOptions, Input, Methods, ProofWanted, Result, Saved, Uhcmfl, compare_facility_with,
+    compare_with,
 };
 
 use super::arguments::{Conjecture, Externals, Pipeline, Printing, Running, Source, named, seconds};
@@ -41,6 +42,9 @@ pub struct Command {
     conjecture: Conjecture,
     #[command(flatten)]
     pipeline: Pipeline,
+    /// The proof that `optimal` on a caching instance must find
+    #[arg(long, value_enum, default_value_t)]
+    proof: ProofWanted,
     #[command(flatten)]
     running: Running,
     #[command(flatten)]
@@ -65,6 +69,7 @@ impl Command {
         let mut options = CompareOptions::default();
         (options.parameters, options.uhcmfl, options.conjecture) =
             (self.pipeline.parameters(), self.uhcmfl, self.conjecture.guarantee()?);
+        options.parameters.proof = self.proof;
         options.methods_only = self.methods_only;
         match self.source.read(&self.printing.destination)? {
             AnyInstance::Caching(instance) => {

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use workbench::formats::{check_writable, write, write_submission};
 use workbench::report::{Format, Render};
-use workbench::{AnyInstance, Error, Failure, Input, Method, Problem, Result, Run, Settings, Task, run};
+use workbench::{
+    AnyInstance, Error, Failure, Input, Method, Problem, ProofWanted, Result, Run, Settings, Task, run,
+};
 
 use super::arguments::{Externals, Pipeline, Printing, Running, Source, seconds};
 use super::console::Console;
@@ -35,6 +37,9 @@ pub struct Command {
     /// Let `optimal` on a caching instance stop once (cost − bound) / cost is this small
     #[arg(long, default_value_t = 0.0)]
     gap: f64,
+    /// The proof that `optimal` on a caching instance must find
+    #[arg(long, value_enum, default_value_t)]
+    proof: ProofWanted,
     #[command(flatten)]
     pipeline: Pipeline,
     #[command(flatten)]
@@ -63,7 +68,14 @@ impl Command {
             }
             check_writable(path, inputs.iter().map(PathBuf::as_path))?;
         }
-        match self.source.read(&self.printing.destination)? {
+        let instance = self.source.read(&self.printing.destination)?;
+        let can_certify = method.name() == "optimal" && matches!(instance, AnyInstance::Caching(_));
+        if self.proof == ProofWanted::Certificate && !can_certify {
+            return Err(super::usage(
+                "--proof certificate is for the method `optimal` on a caching instance",
+            ));
+        }
+        match instance {
             AnyInstance::Caching(instance) => self.solve(console, &*method, &instance, settings, |solved| {
                 let placement = &solved.checked().solution().placement;
                 self.submission
@@ -91,7 +103,7 @@ impl Command {
         let (start, settings) =
             (self.start.as_deref().map(Input::read).transpose()?, console.watch(settings));
         let mut task = Task::new(instance, self.pipeline.parameters(), &settings);
-        task.parameters.gap = self.gap;
+        (task.parameters.gap, task.parameters.proof) = (self.gap, self.proof);
         if let Some(input) = start {
             task = task
                 .starting_from(instance.read_solution(&input)?)

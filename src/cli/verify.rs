@@ -20,6 +20,9 @@ pub struct Command {
     source: Source,
     /// Our JSON, a Hash Code submission, or a solver's .sol file for a model from `export`
     solution: PathBuf,
+    /// Exit with status 1 unless the certificate proves the solution optimal
+    #[arg(long)]
+    optimal: bool,
     /// For finding an NP-hard routing
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     time_limit: Duration,
@@ -34,20 +37,25 @@ impl Command {
         self.printing.destination.check([&self.source.instance, &self.solution])?;
         let (instance, input) =
             (self.source.read(&self.printing.destination)?, self.printing.destination.read(&self.solution)?);
-        let feasible = match instance {
+        let (feasible, optimal) = match instance {
             AnyInstance::Caching(instance) => {
                 let settings = self.running.settings(console, Some(self.time_limit))?;
                 let it = verify(&instance, instance.read_solution(&input)?, &settings)?;
                 it.misstatements
                     .iter()
                     .for_each(|line| console.say(format_args!("warning: {} {line}", input.name())));
-                self.printing.print(console, Format::Table, &it).map(|()| it.feasible)?
+                self.printing.print(console, Format::Table, &it)?;
+                (it.feasible, it.optimal)
             }
             AnyInstance::Facility(instance) => {
                 let it = verify_facility(&instance, instance.read_solution(&input)?);
-                self.printing.print(console, Format::Table, &it).map(|()| it.feasible)?
+                self.printing.print(console, Format::Table, &it)?;
+                (it.feasible, it.optimal)
             }
         };
-        Ok(if feasible { Exit::Done } else { Exit::CheckFailed })
+        if self.optimal && feasible && !optimal {
+            console.say(format_args!("{} has no certificate that proves it optimal", input.name()));
+        }
+        Ok(if feasible && (optimal || !self.optimal) { Exit::Done } else { Exit::CheckFailed })
     }
 }

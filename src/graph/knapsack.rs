@@ -125,7 +125,7 @@ fn product(a: i128, b: i128) -> (u128, u128) {
     (high, low)
 }
 
-fn denser_first(a: &Item, b: &Item) -> Ordering {
+pub fn denser_first(a: &Item, b: &Item) -> Ordering {
     product(b.value, a.size).cmp(&product(a.value, b.size))
 }
 

@@ -4,6 +4,7 @@ use super::{Failure, Problem};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::exact::Decimal;
 use crate::base::settings::Settings;
+use crate::base::status::ProofWanted;
 use crate::caching::Instance;
 use crate::reduction::{DEFAULT_C, Mapping};
 
@@ -17,11 +18,13 @@ pub struct Parameters {
     pub mapping: Mapping,
     /// `optimal` stops once (cost − bound) / cost is this small; 0 by default.
     pub gap: f64,
+    /// `optimal` goes on until its bound has this kind of proof; any by default.
+    pub proof: ProofWanted,
 }
 
 impl Default for Parameters {
     fn default() -> Self {
-        Self { c: DEFAULT_C, mapping: Mapping::default(), gap: 0.0 }
+        Self { c: DEFAULT_C, mapping: Mapping::default(), gap: 0.0, proof: ProofWanted::Any }
     }
 }
 

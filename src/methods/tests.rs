@@ -99,11 +99,13 @@ fn station_greedy_packs_a_knapsack_that_density_gets_wrong() {
 
 #[test]
 fn a_proof_says_what_it_rests_on() {
-    let proof = |name| {
-        solve(&fixture(name), "optimal", &Settings::default()).map(|it| (it.status(), it.proof())).unwrap()
+    let proof = |method| {
+        solve(&fixture("odd-cycle"), method, &Settings::default())
+            .map(|it| (it.status(), it.proof()))
+            .unwrap()
     };
-    assert_eq!(proof("fig3"), (Status::Optimal, Some(Proof::Certificate)));
-    assert_eq!(proof("odd-cycle"), (Status::Optimal, Some(Proof::BranchAndBound)));
+    assert_eq!(proof("optimal"), (Status::Optimal, Some(Proof::Certificate)));
+    assert_eq!(proof("milp"), (Status::Optimal, Some(Proof::BranchAndBound)));
 }
 
 /// Iterative exactly as the paper words it.

@@ -23,6 +23,8 @@ pub struct Verification {
     pub violations: Vec<String>,
     /// The bound on the least cost that its certificate proves, if it has one.
     pub certified_lower_bound: Option<Decimal>,
+    /// It is feasible, and its cost meets that bound.
+    pub optimal: bool,
     /// For a placement alone, where its best routing is NP-hard to find: whether the one found is proven best.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub routing_optimal: Option<bool>,
@@ -54,7 +56,8 @@ pub fn verify(
 ) -> Result<Verification> {
     let mut proposal = solution.into();
     let routing_bound = proposal.route(instance, &settings.within(settings.time_limit))?;
-    let certified = proposal.certificate.map(|it| instance.in_cost_units(it.lower_bound(instance)));
+    let audit = proposal.certificate.map(|it| it.audit(instance));
+    let certified = audit.map(|it| instance.in_cost_units(it.lower_bound));
     let checked = caching::check(instance, proposal.solution);
     let violations = checked.as_ref().err().into_iter().flatten().map(ToString::to_string).collect();
     let (checked, mut misstatements) = (checked.ok(), Vec::new());
@@ -67,6 +70,8 @@ pub fn verify(
             wrong.map(|(said, found)| format!("states a {noun} of {said}, but its {noun} is {found}")),
         );
     }
+    let flaw = audit.and_then(|it| it.flaw);
+    misstatements.extend(flaw.map(|flaw| format!("has a certificate that does not count in full: {flaw}")));
     let unproven = proposal.lower_bound.filter(|&said| said > certified.unwrap_or_default());
     misstatements.extend(
         unproven.map(|said| format!("states a lower bound of {said}, which no certificate in it proves")),
@@ -77,6 +82,7 @@ pub fn verify(
         checked,
         violations,
         certified_lower_bound: certified,
+        optimal: cost.is_some() && cost == certified,
         routing_optimal: routing_lower_bound.map(|bound| Some(bound) == cost),
         routing_lower_bound,
         rounding: Rounding::of(instance),
@@ -98,6 +104,8 @@ pub struct FacilityVerification {
     pub violations: Vec<String>,
     /// What its certificate proves, if it has one.
     pub(crate) certified_lower_bound: Option<Exact>,
+    /// It is feasible, and its cost meets that bound.
+    pub optimal: bool,
 }
 
 /// Checks a facility solution and its certificate. One that only overloads is still scored.
@@ -113,6 +121,7 @@ pub fn verify_facility(
     let violations = measured.and_then(|it| it.checked(instance)).err().unwrap_or_default();
     FacilityVerification {
         feasible: violations.is_empty(),
+        optimal: violations.is_empty() && cost == certified_lower_bound,
         cost,
         max_overload,
         violations,

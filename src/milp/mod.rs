@@ -15,6 +15,8 @@ mod scaling;
 #[cfg(feature = "scip")]
 #[allow(unsafe_code)]
 mod scip;
+#[allow(unsafe_code)]
+pub mod simplex;
 mod worker;
 
 use std::collections::HashMap;

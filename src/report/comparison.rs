@@ -132,12 +132,16 @@ pub fn tell_measures(all: &Measures) -> String {
     format!("MBS load {}{}", or_dash(all.mbs_load), named.collect::<String>())
 }
 
-pub fn tell_bounds(cost: Decimal, lower_bound: Decimal, proof: Option<Proof>) -> String {
-    let by = match proof {
+pub fn by_proof(proof: Option<Proof>) -> &'static str {
+    match proof {
         Some(Proof::BranchAndBound) => " by branch and bound",
         Some(_) => " by a certificate that needs no solver",
         None => "",
-    };
+    }
+}
+
+pub fn tell_bounds(cost: Decimal, lower_bound: Decimal, proof: Option<Proof>) -> String {
+    let by = by_proof(proof);
     if cost <= lower_bound {
         return format!("{cost}, proven optimal{by}");
     }

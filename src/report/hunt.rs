@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::comparison::by_proof;
 use super::{Block, Forms};
 use crate::base::text::{counted, grouped};
 use crate::formats::{caching_json, json};
@@ -42,7 +43,10 @@ impl std::fmt::Display for Catch {
                 )
             }
             None => write!(f, "Found after {tried}: {}", witness.detail),
-        }
+        }?;
+        witness.proof.map_or(Ok(()), |proof| {
+            write!(f, "\nThe optimum of this instance is proven{}.", by_proof(Some(proof)))
+        })
     }
 }
 
@@ -57,6 +61,7 @@ impl Forms for Catch {
         let mut summary = serde_json::json!({
             "found": witness.is_some(), "tried": self.tried, "seconds": self.seconds,
             "ratio": witness.and_then(|it| it.ratio), "detail": detail, "cut_short": self.is_cut_short,
+        "proof": witness.and_then(|it| it.proof),
         });
         if witness.is_some() {
             summary["instance"] = serde_json::from_slice(&self.witness_json()?)?;

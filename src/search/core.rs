@@ -26,8 +26,6 @@ pub struct Finding {
     pub answer: Option<Answer>,
     /// No answer at all saves more.
     pub most_saved: Option<Value>,
-    /// No limit stopped the solver.
-    pub is_finished: bool,
 }
 
 /// What a link needs.
@@ -107,7 +105,6 @@ impl<'a> Core<'a> {
         Ok(Finding {
             answer: outcome.values.map(|values| self.answer(&decisions, &values)),
             most_saved: in_core.map(|most| most.max(self.target - unit)),
-            is_finished: outcome.finished,
         })
     }
 

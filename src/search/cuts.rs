@@ -7,7 +7,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::network::{Group, Item};
+use super::network::{Group, Item, Network};
+use crate::caching::Cut;
 
 /// Less than this counts as zero.
 const NEGLIGIBLE: f32 = 0.02;
@@ -24,6 +25,18 @@ pub struct OddCut {
 }
 
 impl OddCut {
+    /// In the instance's terms, for the certificate.
+    pub fn written(&self, network: &Network, price: i128) -> Cut {
+        let set = |(group, items): &(Group, Vec<Item>)| {
+            (items.iter().map(|&item| network.pair(item).0).collect(), network.users[*group].to_vec())
+        };
+        Cut {
+            file: network.file(self.sets[0].0),
+            price: price as u128,
+            sets: self.sets.iter().map(set).collect(),
+        }
+    }
+
     pub fn constant(&self) -> u32 {
         self.sets.len() as u32 / 2
     }

@@ -4,8 +4,8 @@
 //! 2. [`greedy`] gives each a first [`answer`].
 //! 3. The [`relaxation`] finds [`prices`], which prove a bound without a solver; [`cuts`] and [`ascent`] tighten it.
 //! 4. [`anneal`] searches the placements that those prices favour.
-//! 5. Where a gap remains, [`core`] fixes what the prices allow and a solver decides the rest;
-//!    [`exhaust`] stands in where the numbers are too large for one.
+//! 5. Where a gap remains, the [`tree`] branches on what the prices leave open, and leaves a proof.
+//!    A solver gets turns on the same [`core`], unless only a certificate will do.
 //!
 //! Each improves the [`incumbent`] or the [`bound`]. The [`plan`] gives them turns, by a [`policy`].
 
@@ -16,7 +16,6 @@ mod bound;
 mod core;
 mod crew;
 mod cuts;
-mod exhaust;
 mod greedy;
 mod incumbent;
 mod network;
@@ -28,6 +27,7 @@ mod relaxation;
 mod restrict;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 use std::time::Instant;
 
@@ -46,6 +46,16 @@ const FINISHING: u32 = 5;
 pub fn solve(instance: &Instance, start: Option<&Checked>, gap: f64, settings: &Settings) -> Result<Solved> {
     let run = |settings: &Settings| search(instance, start, gap, &Policy::TUNED, settings);
     milp::on_chosen_solver(settings, run, |it| Some(it.bounds()))
+}
+
+/// The same with no solver's word: the bound is the one that the certificate proves.
+pub fn certify(
+    instance: &Instance,
+    start: Option<&Checked>,
+    gap: f64,
+    settings: &Settings,
+) -> Result<Solved> {
+    search(instance, start, gap, &Policy { certifies: true, ..Policy::TUNED }, settings)
 }
 
 /// The first round alone: prices and a short local search, with no solver.
@@ -88,7 +98,7 @@ fn search(
         }
         Ok(searches)
     })?;
-    conclude(instance, &searches)
+    conclude(instance, &searches, policy)
 }
 
 /// The cost of the incumbents together, and the bound on it.
@@ -100,10 +110,10 @@ fn standing(instance: &Instance, searches: &[Search<'_>]) -> (Value, Value) {
 }
 
 /// Puts the networks' answers and prices together, and has both checked.
-fn conclude(instance: &Instance, searches: &[Search<'_>]) -> Result<Solved> {
+fn conclude(instance: &Instance, searches: &[Search<'_>], policy: &Policy) -> Result<Solved> {
     let (mut certificate, mut routes) = (Certificate::zero(instance), Vec::new());
-    for Search { network, incumbent, bound, .. } in searches {
-        bound.prices.record(network, instance, &mut certificate);
+    for search @ Search { network, incumbent, .. } in searches {
+        search.record(instance, &mut certificate);
         incumbent.answer().add_routes(network, instance, &mut routes);
     }
     routes.sort_unstable();
@@ -120,5 +130,6 @@ fn conclude(instance: &Instance, searches: &[Search<'_>]) -> Result<Solved> {
     }
     let note =
         searches.iter().any(|search| search.is_beyond_precision).then(|| milp::BEYOND_PRECISION.to_owned());
-    Solved { note, ..Solved::bounded(best, lower_bound) }.certified(certificate, instance)
+    let solved = if policy.certifies { Solved::new(best) } else { Solved::bounded(best, lower_bound) };
+    Solved { note, ..solved }.certified(certificate, instance)
 }

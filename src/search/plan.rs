@@ -3,16 +3,17 @@
 use super::anneal::{Guide, Role, Schedule, anneal};
 use super::ascent::Ascent;
 use super::bound::Bound;
-use super::core::{Core, Finding};
+use super::core::Core;
+use super::greedy;
 use super::incumbent::Incumbent;
 use super::network::{Network, Value};
 use super::policy::Policy;
 use super::prices::knapsack_effort;
 use super::relaxation::Relaxation;
-use super::{exhaust, greedy};
+use super::tree::Tree;
 use crate::base::error::Result;
 use crate::base::settings::{Random, Settings, random};
-use crate::caching::Routing;
+use crate::caching::{Certificate, Instance, Routing};
 
 pub struct Search<'a> {
     pub network: &'a Network,
@@ -23,6 +24,7 @@ pub struct Search<'a> {
     policy: &'a Policy,
     relaxation: Relaxation<'a>,
     ascent: Option<Ascent<'a>>,
+    tree: Option<Tree<'a>>,
     random: Random,
     /// The moves that annealing has tried, and how many it had when a solver last had a turn.
     moves: u64,
@@ -45,6 +47,7 @@ impl<'a> Search<'a> {
             policy,
             relaxation,
             ascent: None,
+            tree: None,
             moves: 0,
             moves_at_solver: 0,
             random,
@@ -70,6 +73,9 @@ impl<'a> Search<'a> {
             self.anneal(round, settings);
         }
         if self.is_open(settings) && round > 0 {
+            self.branch(round, settings);
+        }
+        if self.is_open(settings) && round > 0 && !self.policy.certifies {
             self.close(settings)?;
         }
         Ok(())
@@ -140,6 +146,30 @@ impl<'a> Search<'a> {
         self.incumbent.offer(answer);
     }
 
+    /// Gives our own branch and bound a turn. Until it has an LP, it starts from the latest prices each time.
+    fn branch(&mut self, round: u32, settings: &Settings) {
+        let effort = self.policy.first_branching << round.min(32);
+        if effort / self.policy.branching_for_a_link < self.network.link_count() as u64 {
+            return;
+        }
+        let started = self.tree.take().filter(Tree::has_started);
+        let tree = self.tree.insert(started.unwrap_or_else(|| Tree::new(self.network, &self.bound.prices)));
+        tree.grow(&mut self.incumbent, effort, settings);
+        self.bound.lower_to(tree.most_saved());
+        self.is_beyond_precision = !tree.is_open(&self.incumbent) && self.gap() > 0;
+    }
+
+    /// Writes what proves the most. A large tree takes long to write and check, so it must be asked for, and finished.
+    pub fn record(&self, instance: &Instance, certificate: &mut Certificate) {
+        let by_prices = self.bound.prices.most_saved(self.network);
+        let whole = |tree: &Tree<'_>| tree.is_small() || (self.policy.certifies && self.gap() == 0);
+        let proven = |tree: &Tree<'_>| if whole(tree) { tree.most_saved() } else { tree.trunk_bound() };
+        match self.tree.as_ref().filter(|tree| proven(tree) < by_prices) {
+            Some(tree) => tree.record(whole(tree), instance, certificate),
+            None => self.bound.prices.record(self.network, instance, certificate),
+        }
+    }
+
     /// Hands the core of the better answers to a solver, for about as long as the annealing has taken.
     fn close(&mut self, settings: &Settings) -> Result<()> {
         let (network, policy) = (self.network, self.policy);
@@ -153,17 +183,8 @@ impl<'a> Search<'a> {
         let nodes = policy.first_nodes + self.moves / (policy.moves_for_a_node * (size + 1));
         let finding = core.solve(nodes.try_into().ok(), &settings.silent())?;
         self.moves_at_solver = self.moves;
-        let is_finished = self.take(finding);
-        if is_finished && self.is_open(settings) {
-            self.take(exhaust::solve(network, self.incumbent.answer(), settings));
-            self.is_beyond_precision = self.is_open(settings);
-        }
-        Ok(())
-    }
-
-    fn take(&mut self, finding: Finding) -> bool {
         finding.answer.into_iter().for_each(|answer| self.incumbent.offer(answer));
         finding.most_saved.into_iter().for_each(|most| self.bound.lower_to(most));
-        finding.is_finished
+        Ok(())
     }
 }

@@ -17,6 +17,12 @@ pub struct Policy {
     /// A solver starts afresh each time, so its turns grow by this factor.
     pub solver_spacing: u64,
     /// `local-search` stops after the first round, and `optimal` never for this reason.
+    /// The tree's effort in the first round, about 7 ms. Each round doubles it.
+    pub first_branching: u64,
+    /// Planting a tree takes about this much effort for each link.
+    pub branching_for_a_link: u64,
+    /// Only a certificate counts as a proof.
+    pub certifies: bool,
     pub rounds: u32,
     /// The relaxation's steps in the first round, which most networks converge in.
     pub first_steps: usize,
@@ -43,6 +49,9 @@ impl Policy {
         moves_for_a_node: 2,
         solver_spacing: 4,
         first_nodes: 500,
+        first_branching: 500_000,
+        branching_for_a_link: 50,
+        certifies: false,
         rounds: u32::MAX,
         first_steps: 400,
         cut_steps: (200, 50),

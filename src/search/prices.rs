@@ -12,7 +12,7 @@ use super::cuts::OddCut;
 use super::network::{Group, Item, Limit, Network, Station, Value, approximately};
 use super::restrict::{Fixing, Fixings};
 use crate::base::ids::IdVec;
-use crate::caching::{Certificate, Cut, Instance};
+use crate::caching::{Certificate, Instance};
 use crate::graph::knapsack;
 
 /// The states that all knapsacks of one bound share: enough for a hard one of 10,000 items.
@@ -192,12 +192,6 @@ impl Prices {
             let entries = users.iter().filter_map(|&user| instance.entry(user, network.file(group)));
             entries.for_each(|(entry, _)| certificate.demand[entry] = self.demand[group] as u128);
         }
-        let set = |(group, items): &(Group, Vec<Item>)| {
-            (items.iter().map(|&item| network.pair(item).0).collect(), network.users[*group].to_vec())
-        };
-        for (cut, price) in &self.cuts {
-            let (file, sets) = (network.file(cut.sets[0].0), cut.sets.iter().map(set).collect());
-            certificate.cuts.push(Cut { file, price: *price as u128, sets });
-        }
+        certificate.cuts.extend(self.cuts.iter().map(|(cut, price)| cut.written(network, *price)));
     }
 }

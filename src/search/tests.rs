@@ -36,7 +36,7 @@ fn with_optimum(instance: Instance) -> (Instance, Value) {
     (instance, optimum)
 }
 
-/// Counts the instances whose certificate has a cut, and those that needed branching.
+/// Counts the instances whose certificate has a cut, and those that needed a solver.
 fn stages_reached(
     cases: impl Iterator<Item = (Instance, Value)>,
     policy: &Policy,
@@ -53,8 +53,9 @@ fn stages_reached(
     (cut, branched)
 }
 
-/// No relaxation and no annealing to speak of.
-const LAZY: Policy = Policy { first_steps: 0, cut_steps: (0, 0), first_sweeps: 0, ..Policy::TUNED };
+/// No relaxation, no annealing to speak of, and no tree.
+const LAZY: Policy =
+    Policy { first_steps: 0, cut_steps: (0, 0), first_sweeps: 0, first_branching: 0, ..Policy::TUNED };
 
 #[test]
 fn cuts_keep_the_optimum() {
@@ -65,7 +66,7 @@ fn cuts_keep_the_optimum() {
 #[test]
 fn it_equals_brute_force_on_the_general_model() {
     let policy = Policy { cuts_from: 0, ..Policy::TUNED };
-    assert!(stages_reached(general_instances(600).map(with_optimum), &policy, &Settings::default()).1 >= 5);
+    assert_eq!(stages_reached(general_instances(600).map(with_optimum), &policy, &Settings::default()).1, 0);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod after;
 mod architecture;
 mod browser;
+mod certificates;
 mod compare;
 mod errors;
 mod export;

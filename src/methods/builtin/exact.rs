@@ -12,7 +12,8 @@ pub static METHODS: &[Builtin] = &[
         "the fastest exact way: prices, local search, and a solver for what is left",
         |task| {
             let start = task.start().map(Solved::checked);
-            search::solve(task.instance, start, task.parameters.gap, task.settings).map(Answer::checked)
+            let search = if task.parameters.proof.is_any() { search::solve } else { search::certify };
+            search(task.instance, start, task.parameters.gap, task.settings).map(Answer::checked)
         },
     )
     .bounding(Some(|task| facility::optimal::solve(task.instance, start(task), task.parameters.gap, task.settings).map(Answer::checked))),

@@ -44,7 +44,7 @@ fn cells(estimate: Option<Estimate>) -> [String; 3] {
 pub fn runs(results: &Results, timings: bool) -> Table {
     let columns = format!(
         "seed method status mbs_load lower_bound literal_mbs_load all_requests uncovered_requests solver version \
-         instance_hash error note{} cost hit_ratio byte_hit_ratio mean_cost",
+         instance_hash error note{} cost hit_ratio byte_hit_ratio mean_cost proof",
         if timings { " seconds" } else { "" }
     );
     let row = |it: &Record| {
@@ -69,6 +69,7 @@ pub fn runs(results: &Results, timings: bool) -> Table {
         row.extend(
             score.into_iter().flat_map(|it| [it.hit_ratio, it.byte_hit_ratio, it.mean_cost].map(or_blank)),
         );
+        row.extend(it.proof.map(|proof| proof.to_string()));
         row
     };
     tidy(results, &columns, |experiment, point| {
@@ -86,7 +87,7 @@ pub fn summary(results: &Results, timings: bool) -> Table {
     let measures = || MEASURES.into_iter().chain(timings.then_some(("seconds", Quantity::Seconds)));
     let columns = format!(
         "method runs optima_proven mean_load load_low load_high least_gap_percent least_gap_low least_gap_high \
-         most_gap_percent most_gap_low most_gap_high uncovered_percent failed unproven{}",
+         most_gap_percent most_gap_low most_gap_high uncovered_percent failed unproven{} optima_certified",
         measures().map(|(name, _)| format!(" {name} {name}_low {name}_high")).collect::<String>()
     );
     tidy(results, &columns, |experiment, point| {
@@ -98,6 +99,7 @@ pub fn summary(results: &Results, timings: bool) -> Table {
             row.extend([0, 1].into_iter().flat_map(|end| cells(series.gap().map(|gap| gap[end]))));
             row.extend([uncovered.clone(), series.failed.to_string(), series.unproven().to_string()]);
             row.extend(measures().flat_map(|(_, quantity)| cells(quantity.mean(series))));
+            row.push(series.certified().to_string());
             row
         };
         all.iter().map(row).collect()

@@ -39,6 +39,11 @@ impl Grid<'_> {
                 format!("{}/{}", row.series.iter().map(Series::proven).max().unwrap_or(0), row.seeds())
             });
         }
+        if self.series().flat_map(Series::observed).any(|it| it.record.proof.is_some()) {
+            self.add_column(&mut table, "by certificate", |row| {
+                row.series.iter().map(Series::certified).max().unwrap_or(0).to_string()
+            });
+        }
         table
     }
 

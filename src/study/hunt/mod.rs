@@ -20,6 +20,7 @@ use sketch::Sketch;
 
 use crate::base::error::{Result, advise};
 use crate::base::settings::{Settings, random};
+use crate::base::status::Proof;
 use crate::caching::Instance;
 use crate::claims::{Statement, Verdict};
 use crate::methods::{Failure, Guarantee, Measure, Method, Parameters, timed};
@@ -74,6 +75,8 @@ pub struct Witness {
     pub ratio: Option<f64>,
     /// The method crashed or gave an infeasible answer.
     pub failure: Option<Failure>,
+    /// What its optimum rests on, unless the method failed or the hunt was cancelled.
+    pub proof: Option<Proof>,
 }
 
 /// What a hunt found. It displays as a sentence.
@@ -204,13 +207,14 @@ impl Hunt {
             }
         }
         let instance = sketch.instance()?;
+        let mut proof = None;
         if score.failure.is_none() && !settings.is_cancelled() {
             let mut unhurried = settings.clone();
             unhurried.time_limit = Some(*CALL_LIMIT.end());
-            self.confirm(&instance, &score, &unhurried)?;
+            proof = self.confirm(&instance, &score, &unhurried)?;
         }
         let ratio =
             (matches!(self.target, Target::Worst(_)) && score.failure.is_none()).then_some(score.strain);
-        Ok(Witness { instance, detail: score.detail, ratio, failure: score.failure })
+        Ok(Witness { instance, detail: score.detail, ratio, failure: score.failure, proof })
     }
 }

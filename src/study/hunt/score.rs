@@ -5,12 +5,13 @@ use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::exact::whole;
 use crate::base::settings::Settings;
+use crate::base::status::{Proof, ProofWanted};
 use crate::caching::{Instance, enumerate};
 use crate::claims::{Evidence, Statement, Verdict};
 use crate::compare::{self, CompareOptions, Uhcmfl};
 use crate::facility::exact::{self, Form};
 use crate::graph::Cost;
-use crate::methods::{Failure, Guarantee, Measure, Methods, Task, run_for_claims};
+use crate::methods::{Failure, Guarantee, Measure, Methods, Parameters, Task, run_for_claims};
 use crate::reduction::{Reduction, Variant};
 use crate::search;
 
@@ -143,10 +144,15 @@ impl Hunt {
         })
     }
 
-    /// `compare`, with its solver, must see what the hunt saw.
-    pub(super) fn confirm(&self, instance: &Instance, score: &Score, settings: &Settings) -> Result<()> {
+    /// `compare`, with its solver, must see what the hunt saw. Returns what its optimum rests on.
+    pub(super) fn confirm(
+        &self,
+        instance: &Instance,
+        score: &Score,
+        settings: &Settings,
+    ) -> Result<Option<Proof>> {
         let options = CompareOptions {
-            parameters: self.parameters,
+            parameters: Parameters { proof: ProofWanted::Certificate, ..self.parameters },
             uhcmfl: Uhcmfl::Compact,
             conjecture: self.conjecture().cloned(),
             methods_only: false,
@@ -155,7 +161,7 @@ impl Hunt {
             compare::compare_with(instance, &Methods(vec![self.method.clone()]), &options, settings)?;
         let by_solver = comparison.exact.jrc_ur.as_ref().map_or([None; 2], |it| [it.lower_bound, it.cost]);
         if settings.is_cancelled() {
-            return Ok(());
+            return Ok(None);
         }
         if by_solver != [optimum(instance, settings)?.map(|it| instance.in_cost_units(it)); 2] {
             return Err(Error::wrong_answer(settings.solver, "it and the hunt differ on the witness"));
@@ -173,6 +179,6 @@ impl Hunt {
                 self.method.name()
             )));
         }
-        Ok(())
+        Ok(comparison.optimum.proof())
     }
 }

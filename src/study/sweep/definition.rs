@@ -16,6 +16,7 @@ use super::points::Points;
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
 use crate::base::settings::{Solver, check_gap, time_limit};
+use crate::base::status::ProofWanted;
 use crate::base::text::quoted;
 use crate::formats::json::{FORMAT, check_format, with_near_miss};
 use crate::formats::{Input, excerpt, place};
@@ -50,6 +51,7 @@ pub struct Section {
     c: Option<Spanned<f64>>,
     mapping: Option<Mapping>,
     gap: Option<Spanned<f64>>,
+    proof: Option<ProofWanted>,
     external: Keyed<Entry>,
     experiment: Vec<Spanned<Section>>,
 }
@@ -143,6 +145,7 @@ impl Reader<'_> {
                 .to_string(),
             mapping: top.mapping.unwrap_or_default(),
             gap: self.checked(top.gap.as_ref(), |&gap| check_gap(gap))?.unwrap_or(0.0),
+            proof: top.proof.unwrap_or_default(),
         };
         let written = top.external.iter().map(|(name, entry)| {
             let (Entry::Command(command) | Entry::Table { command, .. }) = entry;
@@ -178,6 +181,7 @@ impl Reader<'_> {
                 it.c.is_some(),
                 it.mapping.is_some(),
                 it.gap.is_some(),
+                it.proof.is_some(),
             ];
             if general.contains(&true) || !it.external.is_empty() || !it.experiment.is_empty() {
                 return Err(self.at(section.span())(invalid!(

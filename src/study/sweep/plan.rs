@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 use super::{Look, Source};
 use crate::base::error::Result;
 use crate::base::settings::Solver;
+use crate::base::status::ProofWanted;
 use crate::caching::Instance;
 use crate::formats::caching_json;
 use crate::methods::{External, Methods, Parameters};
@@ -45,6 +46,8 @@ pub struct Conditions {
     pub c: String,
     pub mapping: Mapping,
     pub gap: f64,
+    #[serde(default, skip_serializing_if = "ProofWanted::is_any")]
+    pub proof: ProofWanted,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -151,7 +154,7 @@ impl Plan {
     }
 
     pub(crate) fn parameters(&self) -> Result<Parameters> {
-        let Conditions { c, mapping, gap, .. } = &self.conditions;
-        Ok(Parameters { c: c.parse()?, mapping: *mapping, gap: *gap })
+        let Conditions { c, mapping, gap, proof, .. } = &self.conditions;
+        Ok(Parameters { c: c.parse()?, mapping: *mapping, gap: *gap, proof: *proof })
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::exact::Decimal;
 use crate::base::ids::IdVec;
 use crate::base::settings::Solver;
-use crate::base::status::Status;
+use crate::base::status::{Proof, Status};
 use crate::caching::{Amount, Checked, Instance, ResourceId, StationId};
 
 /// Use of bandwidth is recorded in steps of 1/20.
@@ -32,6 +32,8 @@ pub struct Record {
     pub literal: Option<Score>,
     /// On the cost.
     pub lower_bound: Option<Decimal>,
+    /// What that bound rests on.
+    pub proof: Option<Proof>,
     pub error: Option<String>,
     /// Such as that a limit cut the method short.
     pub note: Option<String>,

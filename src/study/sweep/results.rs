@@ -6,6 +6,7 @@ use std::path::Path;
 use super::series::keep_common_seeds;
 use super::{Experiment, Observation, Plan, Point, Record, Score, Series, Store};
 use crate::base::error::Result;
+use crate::base::status::Proof;
 
 /// The runs that a study's folder holds.
 pub struct Results {
@@ -64,9 +65,12 @@ impl Results {
                 let observe = |seed: usize| {
                     let (record, all) = (own[seed]?, records.iter().filter_map(|records| records[seed]));
                     let bound = all.clone().filter_map(|it| it.lower_bound).max();
+                    let certifies =
+                        |it: &Record| it.lower_bound == bound && it.proof == Some(Proof::Certificate);
+                    let is_certified = all.clone().any(certifies);
                     let best =
                         all.flat_map(|it| it.score.iter().chain(&it.literal)).map(Score::cost).min()?;
-                    Some(Observation { record, score: score(record)?, bound, best })
+                    Some(Observation { record, score: score(record)?, bound, is_certified, best })
                 };
                 series.push(Series { name, observations: (0..own.len()).map(observe).collect(), failed });
             };

@@ -173,6 +173,7 @@ fn run_unit(
             score: solved.map(|it| Score::new(&instance, it.checked())),
             literal: stage_two.map(|it| Score::new(&instance, &it.literal)),
             lower_bound: solved.and_then(|it| it.cost_bound()),
+            proof: solved.and_then(|it| it.proof()),
             error: result.as_ref().err().cloned(),
             note: solved.and_then(|it| it.note.clone()),
             seconds: run.map_or(0.0, |it| it.seconds),

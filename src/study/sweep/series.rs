@@ -17,6 +17,8 @@ pub struct Observation<'a> {
     pub score: &'a Score,
     /// The best bound that any method has on this instance.
     pub bound: Option<Decimal>,
+    /// Whether a certificate proved that bound.
+    pub is_certified: bool,
     /// The least cost that any method has on it.
     pub best: Decimal,
 }
@@ -88,6 +90,11 @@ impl<'a> Series<'a> {
     /// The seeds among them whose optimum is known.
     pub fn proven(&self) -> usize {
         self.observed().filter(|it| it.is_optimum_proven()).count()
+    }
+
+    /// Those among the proven whose proof is a certificate.
+    pub fn certified(&self) -> usize {
+        self.observed().filter(|it| it.is_optimum_proven() && it.is_certified).count()
     }
 
     pub fn unproven(&self) -> usize {

@@ -308,3 +308,28 @@ fn short_words_cannot_order_long_work() {
     let audit = Certificate { trees, ..Certificate::zero(&instance) }.audit(&instance);
     assert_eq!(audit, Audit { lower_bound: 39_999, flaw: Some(Flaw::TooMuchWork) });
 }
+
+#[test]
+fn what_a_flawed_tree_decided_does_not_carry_over_to_the_next() {
+    let (instance, station) = (two_cells(), StationId::new(0));
+    let unfinished = vec![Node { branch: Branch::Cache(station, FileId::new(0)), ..Node::default() }];
+    let trees = [unfinished, vec![Node::default()]].map(|nodes| Tree { station, nodes }).into();
+    let audit = Certificate { trees, ..Certificate::zero(&instance) }.audit(&instance);
+    assert_eq!(audit, Audit { lower_bound: 0, flaw: Some(Flaw::MissingNode) });
+}
+
+#[test]
+fn the_budgets_are_those_of_the_manual() {
+    let (n, i, k) = (StationId::new(0), FileId::new(0), UserId::new(0));
+    let split = Split { cached: vec![(n, i, 1); 2], routed: vec![(k, i, n, 1); 3], at_most: 0 };
+    let (prices, fixed) = (vec![(Row::Cut(0), 1); 4], vec![(n, i, true); 5]);
+    let nodes =
+        vec![Node { prices, exact: vec![n; 6], fixed, branch: Branch::Split(split) }, Node::default()];
+    let cuts = vec![Cut { file: i, price: 0, sets: vec![([n].into(), vec![k; 7])] }];
+    let certificate =
+        Certificate { cuts, trees: vec![Tree { station: n, nodes }], ..Certificate::zero(&two_cells()) };
+    assert_eq!(Budget::for_sums(10, &certificate).0, (1 << 26) + 10 * 256 + 31 * 8192);
+    let mut packings = Budget::for_packings(10, &certificate);
+    assert_eq!(packings.spend((1 << 24) + 10 * 16 + 31 * 2048), Ok(()));
+    assert_eq!(packings.spend(1), Err(Flaw::TooMuchWork));
+}
