@@ -26,6 +26,8 @@ use super::text::quoted;
 /// # Ok::<(), workbench::Error>(())
 /// ```
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+// 20 bytes and not 32: a draft holds one for each rate and each link.
+#[repr(Rust, packed(4))]
 pub struct Decimal {
     /// The value is `digits`·10^−`places`, without trailing zeros after the point.
     digits: i128,
@@ -158,9 +160,12 @@ impl Decimal {
     /// The digits of both at the same number of places, unless that overflows.
     fn aligned(self, other: Self) -> Option<(i128, i128)> {
         let places = self.places.max(other.places);
-        let widened = |it: Self| match it.digits {
-            0 => Some(0),
-            digits => digits.checked_mul(10_i128.checked_pow(places - it.places)?),
+        let widened = |Self { digits, places: own }| {
+            if digits == 0 || own == places {
+                Some(digits)
+            } else {
+                digits.checked_mul(10_i128.checked_pow(places - own)?)
+            }
         };
         widened(self).zip(widened(other))
     }
@@ -169,7 +174,7 @@ impl Decimal {
 impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
         // Only the one with fewer places can overflow, and it is then the larger.
-        self.aligned(*other).map_or(other.places.cmp(&self.places), |(own, others)| own.cmp(&others))
+        self.aligned(*other).map_or(other.places().cmp(&self.places()), |(own, others)| own.cmp(&others))
     }
 }
 
@@ -194,7 +199,10 @@ impl TryFrom<f64> for Decimal {
         if (0.0..EXACT).contains(&value) && value.fract() == 0.0 {
             return Ok((value as u64).into());
         }
-        format!("{value:?}").parse()
+        match serde_json::Number::from_f64(value) {
+            Some(shortest) => shortest.to_string().parse(),
+            None => Err(invalid!("{} is not a number", quoted(&value.to_string()))),
+        }
     }
 }
 
@@ -208,13 +216,19 @@ impl FromStr for Decimal {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
         let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (integer, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let all = format!("{integer}{decimals}");
-        let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-        if !is_digits(&all) || !is_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent)) {
+        let all = integer.bytes().chain(decimals.bytes());
+        let exponent_digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+        let count = integer.len() + decimals.len();
+        if count == 0
+            || exponent_digits.is_empty()
+            || !all.clone().chain(exponent_digits.bytes()).all(|it| it.is_ascii_digit())
+        {
             return Err(invalid!("{} is not a number", quoted(text)));
         }
-        let significant = all.trim_matches('0');
-        if significant.is_empty() {
+        let is_zero = |digit: &u8| *digit == b'0';
+        let (leading, zeros) =
+            (all.clone().take_while(is_zero).count(), all.clone().rev().take_while(is_zero).count());
+        if leading == count {
             return Ok(Self::ZERO);
         }
         if text.starts_with('-') {
@@ -222,13 +236,14 @@ impl FromStr for Decimal {
         }
         let out_of_range =
             || invalid!("{} is too large or too fine: at most 38 digits are read", quoted(text));
-        let zeros = all.len() - all.trim_end_matches('0').len();
+        let significant = count - leading - zeros;
         let exponent = exponent.parse::<i32>().map_err(|_| out_of_range())?;
         let power = i64::from(exponent) + zeros as i64 - decimals.len() as i64;
-        if significant.len() as i64 + power.max(0) > Self::PRECISION || -power > Self::FINEST {
+        if significant as i64 + power.max(0) > Self::PRECISION || -power > Self::FINEST {
             return Err(out_of_range());
         }
-        let digits: i128 = significant.parse().map_err(|_| out_of_range())?;
+        let digits =
+            all.take(count - zeros).fold(0, |sum: u128, digit| 10 * sum + u128::from(digit - b'0')) as i128;
         Ok(Self { digits: digits * 10_i128.pow(power.max(0) as u32), places: (-power).max(0) as u32 })
     }
 }
@@ -236,7 +251,7 @@ impl FromStr for Decimal {
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let places = self.places as usize;
-        let mut text = format!("{:01$}", self.digits, places + 1);
+        let mut text = format!("{:01$}", { self.digits }, places + 1);
         if places > 0 {
             text.insert(text.len() - places, '.');
         }

@@ -28,9 +28,11 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
+/// The most candidates that a [`suggestion`] looks at.
+pub const SEARCHED: usize = 100_000;
+
 /// "; did you mean …?" for the candidate nearest to `name`, or nothing where none is near.
 pub fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    const SEARCHED: usize = 100_000;
     const LONGEST: usize = 100;
     let wanted = name.trim().to_lowercase();
     let nearest = (candidates.into_iter().take(SEARCHED))

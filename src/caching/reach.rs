@@ -40,12 +40,15 @@ impl Wish {
 
 /// Worth for a unit of size, as a key to sort by. Among equal sizes it is exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Density(u64, Cost);
+pub struct Density([u64; 2]);
 
 impl Density {
-    /// `worth` is not negative, so the quotient is ordered as its bits are.
+    /// `worth` is not negative, so a quotient is ordered as its bits are.
     pub fn new(instance: &Instance, file: FileId, worth: Cost) -> Self {
-        Self((worth as f64 / instance.size(file) as f64).to_bits(), worth)
+        if instance.has_equal_sizes() {
+            return Self([(worth >> u64::BITS) as u64, worth as u64]);
+        }
+        Self([(worth as f64 / instance.size(file) as f64).to_bits(), 0])
     }
 }
 

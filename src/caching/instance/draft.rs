@@ -66,8 +66,8 @@ impl Draft {
         let instance = Instance {
             name: name.to_owned(),
             file_names: files,
-            station_names: Names::new("station"),
-            user_names: Names::new("user"),
+            station_names: Names::counting("station"),
+            user_names: Names::counting("user"),
             stations: IdVec::default(),
             positions: IdVec::default(),
             in_range: Lists::default(),
