@@ -63,7 +63,6 @@ limits! {
     PAIRS = 20_000_000, "pairs of a client and a facility";
     FULL_PAIRS = 1_000_000, "binaries in the full model";
     VARIABLES = 3_000_000, "variables in one model";
-    SOLVER_REQUESTS = 1_000_000, "requests in one number of a caching MILP";
     EXCHANGE_TABLE = 100_000_000, "entries in the tables of one exchange";
     TREE_POINTS = 2_000, "facilities and groups of clients to embed in a tree";
     TREE_STATES = 1_000_000, "states of the tree program";

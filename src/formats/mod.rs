@@ -38,6 +38,7 @@ use json::Document;
 
 /// An instance of either problem.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a command holds one, and moves it once")]
 pub enum AnyInstance {
     /// JRC-UR.
     Caching(caching::Instance),

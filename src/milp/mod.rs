@@ -76,10 +76,8 @@ pub struct Outcome {
 /// Solves the model, and returns what is known within a fraction of a second of a limit or a cancellation.
 pub fn solve(model: Model, settings: &Settings) -> Result<Outcome> {
     settings.check()?;
-    let (limit, cutoff, offset, step) = (model.limit, model.cutoff, model.offset, model.step);
+    let (cutoff, offset, step) = (model.cutoff, model.offset, model.step);
     let (mut problem, variables) = Problem::new(model);
-    let refusal = limit.map_or(Ok(()), |limit| limit.check(problem.largest_number() as u128));
-    refusal.map_err(|error| error.at("too large for a solver's tolerances"))?;
     if variables.is_empty() {
         // Neither crate copes with an empty model. Its rows are constants.
         let infeasible = problem.rows.iter().any(|row| row.least > 0.0 || row.most < 0.0)

@@ -3,7 +3,6 @@
 use good_lp::{Constraint, Expression, ProblemVariables, Variable, VariableDefinition};
 
 use super::Values;
-use crate::base::limits::Limit;
 
 pub struct Model {
     pub(super) variables: ProblemVariables,
@@ -13,8 +12,6 @@ pub struct Model {
     /// The objective in the user's terms is `offset + step·objective`.
     pub offset: f64,
     pub step: f64,
-    /// On the numbers in its rows and bounds, for a caller that would rather be refused than get a relaxation.
-    pub limit: Option<Limit>,
     /// A feasible point to start from.
     pub start: Option<Values>,
     /// Stop after this many nodes of the tree. Unlike a time limit, this repeats.
@@ -33,7 +30,6 @@ impl Model {
             named,
             offset: 0.0,
             step: 1.0,
-            limit: None,
             start: None,
             node_limit: None,
             cutoff: None,

@@ -4,7 +4,6 @@ use good_lp::{Expression, constraint, variable};
 use rand::Rng;
 
 use super::*;
-use crate::base::limits;
 use crate::base::settings::random;
 use crate::testing::solvers;
 
@@ -26,9 +25,6 @@ fn each_solver_gives_values_bound_and_infeasibility() {
         assert!(solve(knapsack(-1.0).0, &settings).unwrap().infeasible);
         assert_eq!(solve(Model::new(false), &settings).unwrap().bound, Some(0));
         assert_eq!(solve(knapsack(1e12).0, &settings).unwrap().bound, Some(-25));
-        let mut choosy = knapsack(1e12).0;
-        choosy.limit = Some(limits::SOLVER_REQUESTS);
-        assert!(matches!(solve(choosy, &settings), Err(Error::TooLarge(_))));
     }
 }
 

@@ -1,6 +1,6 @@
 use super::*;
 use crate::base::status::Status;
-use crate::caching::enumerate;
+use crate::caching::{Draft, enumerate};
 use crate::milp::BEYOND_PRECISION;
 use crate::testing::{caching_json, general_instances, least_cost, small_instances, solvers, wide_instances};
 
@@ -33,15 +33,17 @@ fn billions_of_requests_are_bounded_within_millionths() {
     // Ten million times the requests and the bandwidth is ten million times the optimum.
     for (small, settings) in small_instances(120).zip(solvers().iter().cycle()) {
         const TIMES: u64 = 10_000_019;
-        let mut builder = Instance::builder("", small.files().map(|file| small.file_name(file))).unwrap();
+        let mut draft = Draft::numbered("", small.files().len()).unwrap();
         for n in small.stations() {
-            builder.station(&small.station_name(n), small.storage(n), TIMES * small.bandwidth(n)).unwrap();
+            let bandwidth = Some((TIMES * small.bandwidth(n)).into());
+            draft.add_station(&small.station_name(n), small.storage(n).into(), bandwidth).unwrap();
         }
         for k in small.users() {
-            let requests = small.requests(k).iter().map(|&(file, count)| (file, TIMES * count));
-            builder.add_user(&small.user_name(k), None, small.in_range(k), requests.collect()).unwrap();
+            let links = Vec::from_iter(small.stated().links(k));
+            let requests = small.requests(k).iter().map(|&(file, count)| (file, (TIMES * count).into()));
+            draft.add_user(&small.user_name(k), Decimal::ONE, &links, &Vec::from_iter(requests)).unwrap();
         }
-        let (large, least) = (builder.build(), TIMES * enumerate::optimum(&small).unwrap());
+        let (large, least) = (draft.finish().unwrap(), TIMES * enumerate::optimum(&small).unwrap());
         let solved = solve(&large, None, settings).unwrap();
         let slack = if large.routing() == Routing::Free { 0 } else { large.total_requests() / 100_000 };
         assert_eq!(solved.checked().mbs_load(), least, "{large:?}");
