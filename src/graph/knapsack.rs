@@ -208,7 +208,8 @@ impl<'a> Search<'a> {
                 return self.best.value.max(open - open % self.unit);
             }
             visited += self.states.len() as u64;
-            let adds = self.core.start == 0 || (self.core.end < self.items.len() && self.core.len() % 2 == 0);
+            let adds = self.core.start == 0
+                || (self.core.end < self.items.len() && self.core.len().is_multiple_of(2));
             if adds {
                 self.core.end += 1;
                 self.branch(self.core.end - 1, 1);

@@ -43,6 +43,7 @@ fn exhausting_prices(network: &Network) -> IdVec<Limit, i128> {
         *best = network.saving(link).max(*best);
     }
     let mut prices = IdVec::filled(network.limits.len(), 0);
+    let reaches = network.shortlists(1.0, |item| network.items[item].reach as i128);
     for (station, items) in network.items_at.iter() {
         let exhausting = |&limit: &Limit| {
             let least_use =
@@ -50,12 +51,10 @@ fn exhausting_prices(network: &Network) -> IdVec<Limit, i128> {
             let price = (best_saving[station] * network.one + least_use - 1) / least_use;
             Some((price.checked_mul(network.limits[limit].amount)?, limit, price))
         };
-        if let Some((worth, limit, price)) = network.limits_at[station].iter().filter_map(exhausting).min() {
-            let reaches: Vec<_> =
-                items.iter().map(|&item| (item, network.items[item].reach as i128)).collect();
-            if worth / network.one < network.pack(station, &reaches, 0).bound.min(network.total) {
-                prices[limit] = price;
-            }
+        if let Some((worth, limit, price)) = network.limits_at[station].iter().filter_map(exhausting).min()
+            && worth / network.one < network.pack(station, &reaches[station], 0).bound.min(network.total)
+        {
+            prices[limit] = price;
         }
     }
     prices

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
 
-/// Runs `work` in a pool of the settings' threads, for [`map`] and [`each`] to use.
+/// Runs `work` in a pool of the settings' threads, for the functions below to use.
 pub fn with_pool<T: Send>(
     settings: &Settings,
     work: impl FnOnce(&Settings) -> Result<T> + Send,
@@ -36,4 +36,12 @@ pub fn each<T: Send>(settings: &Settings, jobs: &mut [T], work: impl Fn(&mut T) 
         0 | 1 => jobs.iter_mut().for_each(work),
         _ => jobs.par_iter_mut().for_each(work),
     }
+}
+
+pub fn join<A: Send, B: Send>(
+    settings: &Settings,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if settings.thread_count() > 1 { rayon::join(a, b) } else { (a(), b()) }
 }

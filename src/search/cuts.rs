@@ -3,7 +3,8 @@
 //!
 //! A group is *tight* where its fractional items add up to one and all serve it. An odd number of
 //! tight groups that use each item an even number of times break their cut by one half. Such a set
-//! is a linear dependency modulo 2, and Gaussian elimination finds it.
+//! is a linear dependency modulo 2, and Gaussian elimination finds it. A cut is still broken if the groups'
+//! slacks and the shares of the items left odd add up to less than one, and greedy walks find short ones.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,9 +18,12 @@ const VIOLATION: f32 = 0.1;
 /// Longer cuts are weak, and slow every step.
 const MOST_SETS: usize = 25;
 const MOST_FOR_A_FILE: usize = 60;
+/// A walk takes so many rows, and tries so many for each odd item, the tightest first.
+const LONGEST_WALK: usize = 7;
+const MOST_OPTIONS: usize = 24;
 
 /// Σ over the sets of the share that its items serve of its group ≤ constant + Σ coefficient·x.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct OddCut {
     pub sets: Vec<(Group, Vec<Item>)>,
 }
@@ -87,6 +91,14 @@ pub fn separate(groups: impl Iterator<Item = (Group, impl Iterator<Item = Share>
         .collect();
     tight.sort_by_key(|row| ((row.slack / NEGLIGIBLE).round() as i32, row.support.len()));
 
+    let mut cuts = by_walks(&tight);
+    cuts.extend(by_elimination(&tight));
+    cuts.sort_unstable();
+    cuts.dedup();
+    cuts
+}
+
+fn by_elimination(tight: &[Tight]) -> Vec<OddCut> {
     // For each pivot item: the items left odd by a sum of rows, and those rows.
     let mut basis = BTreeMap::<Item, (BTreeSet<Item>, BTreeSet<usize>)>::new();
     let mut cuts = Vec::new();
@@ -105,6 +117,53 @@ pub fn separate(groups: impl Iterator<Item = (Group, impl Iterator<Item = Share>
         }
     }
     cuts
+}
+
+/// From each row, adds the row that cancels an odd item at the least cost, until the cut is broken.
+fn by_walks(tight: &[Tight]) -> Vec<OddCut> {
+    let mut shares = BTreeMap::<Item, (f32, Vec<usize>)>::new();
+    for (at, row) in tight.iter().enumerate() {
+        for link in row.links.iter().filter(|link| row.support.contains(&link.item)) {
+            shares.entry(link.item).or_insert((link.cached, Vec::new())).1.push(at);
+        }
+    }
+    let places: BTreeMap<Item, usize> = shares.keys().copied().zip(0..).collect();
+    let supports: Vec<Vec<usize>> =
+        tight.iter().map(|row| row.support.iter().map(|item| places[item]).collect()).collect();
+    let (shares, rows_of): (Vec<f32>, Vec<Vec<usize>>) = shares.into_values().unzip();
+    let (mut found, mut is_odd) = (Vec::new(), vec![false; shares.len()]);
+    for first in 0..tight.len() {
+        let (mut rows, mut cost, mut slack, mut next) = (Vec::new(), 0.0, 0.0, Some(first));
+        while let Some(row) = next {
+            let added = |is_odd: &[bool], row: usize| {
+                let change = |&item: &usize| if is_odd[item] { -shares[item] } else { shares[item] };
+                tight[row].slack + supports[row].iter().map(change).sum::<f32>()
+            };
+            (cost, slack) = (cost + added(&is_odd, row), slack + tight[row].slack);
+            supports[row].iter().for_each(|&item| is_odd[item] ^= true);
+            rows.push(row);
+            if rows.len() % 2 == 1 && rows.len() > 1 && cost < 1.0 - 2.0 * VIOLATION {
+                found.push((cost, lifted(&rows.iter().map(|&at| &tight[at]).collect::<Vec<_>>())));
+                break;
+            }
+            let odd = rows.iter().flat_map(|&row| &supports[row]).filter(|&&item| is_odd[item]);
+            let options = odd
+                .flat_map(|&item| rows_of[item].iter().take(MOST_OPTIONS))
+                .filter(|row| !rows.contains(row));
+            // An even number of rows that leave nothing odd is a dead end.
+            let is_alive = |&(added, row): &(f32, usize)| {
+                rows.len() % 2 == 0 || cost + added > slack + tight[row].slack + VIOLATION
+            };
+            let options = options.map(|&row| (added(&is_odd, row), row)).filter(is_alive);
+            next = options
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .map(|best| best.1)
+                .filter(|_| rows.len() < LONGEST_WALK && slack < 1.0);
+        }
+        rows.iter().flat_map(|&row| &supports[row]).for_each(|&item| is_odd[item] = false);
+    }
+    found.sort_by(|a, b| a.0.total_cmp(&b.0));
+    found.into_iter().map(|(_, cut)| cut).take(MOST_FOR_A_FILE).collect()
 }
 
 /// The cut of these rows. An uncached item that several of them could use joins for free.

@@ -1,4 +1,4 @@
-//! First answers, which take one pass: each station in turn packs the cache that gains most.
+//! First answers, which take one pass. In all but the simplest, the stations pack their caches in turn.
 
 use super::answer::{Answer, Spare};
 use super::network::{Group, Item, Network, Value};
@@ -7,14 +7,19 @@ use crate::base::settings::Settings;
 use crate::caching::FileId;
 use crate::graph::knapsack;
 
+/// Each station caches what would save most if it stood alone.
+pub fn by_reach(network: &Network) -> Answer {
+    network.route(network.densest(1.0, |item| network.items[item].reach))
+}
+
 /// An item counts for what it would still save.
-pub fn by_gain(network: &Network, effort: u64, settings: &Settings) -> Answer {
-    in_turn(network, effort, settings, |_, gain| gain)
+pub fn by_gain(network: &Network, settings: &Settings) -> Answer {
+    in_turn(network, settings, |_, gain| gain)
 }
 
 /// Where stations stand in for each other, what matters is how well the files fit. So one knapsack
 /// chooses files for all storage together, and each station then fills itself with as much of them as it can.
-pub fn by_fit(network: &Network, effort: u64, settings: &Settings) -> Answer {
+pub fn by_fit(network: &Network, settings: &Settings) -> Answer {
     let groups: Vec<Group> = network.demand.ids().collect();
     let pooled = |groups: &[Group]| {
         let value = groups.iter().map(|&it| Value::from(network.demand[it]) * network.best_saving(it)).sum();
@@ -25,23 +30,16 @@ pub fn by_fit(network: &Network, effort: u64, settings: &Settings) -> Answer {
         groups.chunk_by(|&a, &b| network.file(a) == network.file(b)).map(pooled).unzip();
     let all: i128 = items.iter().map(|item| item.size).sum();
     let storage = network.stations.values().fold(0, |sum, cache| all.min(sum + cache.storage));
-    let chosen: Vec<FileId> =
-        knapsack::solve(&items, storage, effort).chosen.iter().map(|&at| files[at]).collect();
+    let chosen: Vec<FileId> = knapsack::solve(&items, storage, network.knapsack_effort())
+        .chosen
+        .iter()
+        .map(|&at| files[at])
+        .collect();
     let is_chosen = |item| chosen.binary_search(&network.items[item].file).is_ok();
-    in_turn(
-        network,
-        effort,
-        settings,
-        |item, gain| if gain > 0 && is_chosen(item) { network.size(item) } else { 0 },
-    )
+    in_turn(network, settings, |item, gain| if gain > 0 && is_chosen(item) { network.size(item) } else { 0 })
 }
 
-fn in_turn(
-    network: &Network,
-    effort: u64,
-    settings: &Settings,
-    worth: impl Fn(Item, Value) -> i128,
-) -> Answer {
+fn in_turn(network: &Network, settings: &Settings, worth: impl Fn(Item, Value) -> i128) -> Answer {
     let links = network
         .demand
         .ids()
@@ -59,7 +57,11 @@ fn in_turn(
         };
         let valued: Vec<_> =
             items.iter().map(|&item| (item, worth(item, links_of[item].iter().map(gain).sum()))).collect();
-        let packing = network.pack(station, &valued, if settings.should_stop() { 0 } else { effort });
+        let packing = network.pack(
+            station,
+            &valued,
+            if settings.should_stop() { 0 } else { network.knapsack_effort() },
+        );
         let mut served = Vec::new();
         for item in packing.chosen.into_iter().map(|at| items[at]) {
             choice[item] = true;

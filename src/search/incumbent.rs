@@ -3,6 +3,7 @@
 use super::answer::Answer;
 use super::network::Value;
 
+#[derive(Clone)]
 pub struct Incumbent(Answer);
 
 impl Incumbent {
@@ -16,6 +17,10 @@ impl Incumbent {
 
     pub fn answer(&self) -> &Answer {
         &self.0
+    }
+
+    pub fn into_answer(self) -> Answer {
+        self.0
     }
 
     /// An equal answer replaces the old one, so that searching near it can cross a plateau.

@@ -2,26 +2,31 @@
 //!
 //! 1. [`presolve`] merges requests and splits the instance into independent [`network`]s.
 //! 2. [`greedy`] gives each a first [`answer`].
-//! 3. The [`relaxation`] finds [`prices`], which prove a bound without a solver; [`cuts`] and [`ascent`] tighten it.
-//! 4. [`anneal`] searches the placements that those prices favour.
-//! 5. Where a gap remains, the [`tree`] branches on what the prices leave open, and leaves a proof.
+//! 3. The [`pricer`] runs the [`relaxation`] for [`prices`], which prove a bound without a solver; [`cuts`] tighten it.
+//! 4. The [`placer`] has [`anneal`] search the placements that those prices favour, and then searches
+//!    each [`neighbourhood`] as a smaller network, which [`restrict`] makes.
+//! 5. Where a gap remains, the [`brancher`] grows a [`tree`] on what the prices leave open, which leaves a proof.
 //!    A solver gets turns on the same [`core`], unless only a certificate will do.
 //!
 //! Each improves the [`incumbent`] or the [`bound`]. The [`plan`] gives them turns, by a [`policy`].
 
 mod anneal;
 mod answer;
-mod ascent;
 mod bound;
+mod brancher;
+mod caches;
 mod core;
 mod crew;
 mod cuts;
 mod greedy;
 mod incumbent;
+mod neighbourhood;
 mod network;
+mod placer;
 mod plan;
 mod policy;
 mod presolve;
+mod pricer;
 mod prices;
 mod relaxation;
 mod restrict;
@@ -29,7 +34,7 @@ mod restrict;
 mod tests;
 mod tree;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
@@ -39,8 +44,9 @@ use network::Value;
 use plan::Search;
 use policy::Policy;
 
-/// Routing, checking and writing the answer take about this many times as long as presolve.
-const FINISHING: u32 = 5;
+/// The search ends early by this much for each link, which checking and writing its answer take, and by
+/// the time that presolve took, which is longer on a slow or busy machine.
+const FINISHING: Duration = Duration::from_nanos(100);
 
 /// Searches until the load is within the relative `gap` of the bound, or a limit is reached.
 pub fn solve(instance: &Instance, start: Option<&Checked>, gap: f64, settings: &Settings) -> Result<Solved> {
@@ -55,7 +61,7 @@ pub fn certify(
     gap: f64,
     settings: &Settings,
 ) -> Result<Solved> {
-    search(instance, start, gap, &Policy { certifies: true, ..Policy::TUNED }, settings)
+    search(instance, start, gap, &Policy::CERTIFYING, settings)
 }
 
 /// The first round alone: prices and a short local search, with no solver.
@@ -74,8 +80,8 @@ fn search(
     let settings = if is_small { &settings.with_threads(1) } else { settings };
     let began = Instant::now();
     let networks = presolve::split(instance);
-    let settings =
-        settings.within(settings.time_left().map(|left| left.saturating_sub(FINISHING * began.elapsed())));
+    let finishing = began.elapsed() + FINISHING * instance.link_count() as u32;
+    let settings = settings.within(settings.time_left().map(|left| left.saturating_sub(finishing)));
     let searches = crew::with_pool(&settings, |settings| {
         let begin = |network| {
             let mut search = Search::new(network, policy, settings);
@@ -83,22 +89,34 @@ fn search(
             search
         };
         let mut searches = crew::map(settings, networks.iter().collect(), begin);
-        for round in 0..policy.rounds {
-            let (cost, bound) = standing(instance, &searches);
-            let real = |ticks| Some(instance.in_cost_units(ticks).to_f64());
-            settings.report_bounds(real(cost), real(bound));
-            let open: Vec<_> =
-                searches.iter_mut().filter(|it| it.gap() > 0 && !it.is_beyond_precision).collect();
-            if open.is_empty() || (cost - bound) as f64 <= gap * cost as f64 || settings.should_stop() {
-                break;
-            }
-            crew::map(settings, open, |search| search.round(round, settings))
-                .into_iter()
-                .collect::<Result<()>>()?;
-        }
-        Ok(searches)
+        play_rounds(instance, &mut searches, gap, policy, settings).map(|()| searches)
     })?;
-    conclude(instance, &searches, policy)
+    let (solved, certificate) = conclude(instance, searches, policy)?;
+    // The certificate's checker needs as much memory again.
+    drop(networks);
+    solved.certified(certificate, instance)
+}
+
+fn play_rounds(
+    instance: &Instance,
+    searches: &mut [Search<'_>],
+    gap: f64,
+    policy: &Policy,
+    settings: &Settings,
+) -> Result<()> {
+    for round in 0..policy.rounds {
+        let (cost, bound) = standing(instance, searches);
+        let real = |ticks| Some(instance.in_cost_units(ticks).to_f64());
+        settings.report_bounds(real(cost), real(bound));
+        let open: Vec<_> = searches.iter_mut().filter(|search| search.is_open(settings)).collect();
+        if open.is_empty() || (cost - bound) as f64 <= gap * cost as f64 {
+            break;
+        }
+        crew::map(settings, open, |search| search.round(round, settings))
+            .into_iter()
+            .collect::<Result<()>>()?;
+    }
+    Ok(())
 }
 
 /// The cost of the incumbents together, and the bound on it.
@@ -109,11 +127,15 @@ fn standing(instance: &Instance, searches: &[Search<'_>]) -> (Value, Value) {
     (cost(&|it| it.incumbent.saved()), cost(&|it| it.bound.most_saved))
 }
 
-/// Puts the networks' answers and prices together, and has both checked.
-fn conclude(instance: &Instance, searches: &[Search<'_>], policy: &Policy) -> Result<Solved> {
+/// Puts the networks' answers and prices together, and has the answer checked.
+fn conclude(
+    instance: &Instance,
+    searches: Vec<Search<'_>>,
+    policy: &Policy,
+) -> Result<(Solved, Certificate)> {
     let (mut certificate, mut routes) = (Certificate::zero(instance), Vec::new());
-    for search @ Search { network, incumbent, .. } in searches {
-        search.record(instance, &mut certificate);
+    for Search { network, incumbent, bound, brancher, .. } in &searches {
+        brancher.record(bound, incumbent.saved(), instance, &mut certificate);
         incumbent.answer().add_routes(network, instance, &mut routes);
     }
     routes.sort_unstable();
@@ -121,15 +143,17 @@ fn conclude(instance: &Instance, searches: &[Search<'_>], policy: &Policy) -> Re
     let wrong = |what: String| Error::wrong_answer("the search", what);
     let best = check(instance, Solution::new(placement, routes))
         .map_err(|violations| wrong(violations[0].to_string()))?;
-    let (cost, lower_bound) = standing(instance, searches);
+    let (cost, lower_bound) = standing(instance, &searches);
     if searches.iter().any(|search| search.gap() < 0) || cost != best.cost_ticks() {
         return Err(wrong(format!(
             "{lower_bound} to {cost} ticks beside a checked cost of {}",
             best.cost_ticks()
         )));
     }
-    let note =
-        searches.iter().any(|search| search.is_beyond_precision).then(|| milp::BEYOND_PRECISION.to_owned());
+    let note = searches
+        .iter()
+        .any(|search| search.brancher.is_exhausted && search.gap() > 0)
+        .then(|| milp::BEYOND_PRECISION.to_owned());
     let solved = if policy.certifies { Solved::new(best) } else { Solved::bounded(best, lower_bound) };
-    Solved { note, ..solved }.certified(certificate, instance)
+    Ok((Solved { note, ..solved }, certificate))
 }

@@ -13,7 +13,6 @@ use num_integer::Integer;
 
 use crate::base::ids::{Id, IdVec, Lists, id_type};
 use crate::caching::{FileId, ResourceId, Routing, StationId, UserId};
-use crate::graph::knapsack::{self, Packing};
 
 id_type!(Station);
 id_type!(Group);
@@ -79,6 +78,7 @@ pub struct Network {
     pub routing: Routing,
     /// What a typical parcel saves: the scale of all that is not exact.
     pub grain: f32,
+    has_pinned: bool,
     /// For each link; empty where all save `unit`.
     savings: Vec<Value>,
     /// The use of each resource. The first is bandwidth, whose use is the size.
@@ -101,6 +101,7 @@ impl Network {
             one,
             routing: Routing::Free,
             grain: 1.0,
+            has_pinned: false,
             savings: Vec::new(),
             shapes,
         }
@@ -143,6 +144,7 @@ impl Network {
     /// Completes a network whose groups are all added.
     pub fn indexed(mut self) -> Self {
         self.unit = gcd(self.savings.iter().copied().chain([self.unit]));
+        self.has_pinned = self.items.values().any(|candidate| candidate.is_pinned);
         let located = self.items.iter().map(|(item, candidate)| (candidate.station, item));
         self.items_at = Lists::grouped(self.stations.len(), located);
         for station in self.stations.ids() {
@@ -203,21 +205,27 @@ impl Network {
     }
 
     /// The storage that the item takes.
-    #[inline]
+    #[inline(always)]
     pub fn size(&self, item: Item) -> i128 {
-        let Candidate { shape, is_pinned, .. } = self.items[item];
-        if is_pinned { 0 } else { self.shapes[shape][0] }
+        if self.has_pinned && self.items[item].is_pinned {
+            0
+        } else {
+            self.use_of(item, ResourceId::BANDWIDTH)
+        }
     }
 
     /// What a step served by the item takes of one limit of its station.
-    #[inline]
+    #[inline(always)]
     pub fn usage(&self, item: Item, limit: Limit) -> i128 {
         self.use_of(item, self.limits[limit].resource)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn use_of(&self, item: Item, resource: ResourceId) -> i128 {
-        self.shapes[self.items[item].shape][resource.index()]
+        // A station's items lie far apart, so with one shape it pays not to look at the item.
+        let uses =
+            if self.shapes.len() == 1 { self.shapes.flat() } else { &self.shapes[self.items[item].shape] };
+        uses[resource.index()]
     }
 
     /// Each [`Self::usage`] that is above 0.
@@ -258,44 +266,6 @@ impl Network {
 
     pub fn nothing(&self) -> Choice {
         Choice::filled(self.items.len(), false)
-    }
-
-    /// A station's best cache among `items`, each with its worth. `effort` limits the knapsack's states.
-    pub fn pack(&self, station: Station, items: &[(Item, i128)], effort: u64) -> Packing {
-        let sized = |&(item, value): &(Item, i128)| knapsack::Item { value, size: self.size(item) };
-        let items: Vec<_> = items.iter().map(sized).collect();
-        match self.stations[station] {
-            Cache { slots: Some(slots), .. } => knapsack::best_few(&items, slots),
-            Cache { storage, .. } => knapsack::solve(&items, storage, effort),
-        }
-    }
-
-    /// At each station, the items of the highest score for their size, until `storages` times its
-    /// storage is taken. An item whose score is not above 0 is left out, unless it is pinned.
-    pub fn densest(&self, storages: f64, score: impl Fn(Item) -> f32) -> Choice {
-        let mut choice: Choice = self.items.values().map(|candidate| candidate.is_pinned).collect();
-        let mut ranked = Vec::new();
-        for (station, items) in self.items_at.iter() {
-            let Cache { storage, slots, .. } = self.stations[station];
-            let scored = items.iter().map(|&item| (score(item) / approximately(self.size(item)), item));
-            ranked.clear();
-            ranked.extend(scored.filter(|&(density, item)| density > 0.0 && !choice[item]));
-            let order = |a: &(f32, Item), b: &(f32, Item)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-            match slots.map(|slots| (storages * slots as f64) as usize) {
-                Some(count) if count < ranked.len() => {
-                    ranked.select_nth_unstable_by(count, order);
-                    ranked.truncate(count);
-                }
-                Some(_) => {}
-                None => ranked.sort_unstable_by(order),
-            }
-            let mut room = storage + ((storages - 1.0) * storage as f64) as i128;
-            for &(_, item) in &ranked {
-                choice[item] = self.size(item) <= room;
-                room -= if choice[item] { self.size(item) } else { 0 };
-            }
-        }
-        choice
     }
 }
 

@@ -1,64 +1,190 @@
 //! The numbers of the plan. Effort is counted in steps and never in seconds, so a run that no limit
 //! stops is the same on every machine.
 
+use rand::Rng;
+
+use super::anneal::Schedule;
+use super::network::Network;
+use crate::base::settings::Random;
+use crate::caching::Routing;
+
+/// Effort stops doubling after this round, which no run lives to see.
+const LAST_DOUBLING: u32 = 30;
+
 #[derive(Clone, Copy)]
 pub struct Policy {
-    /// With fewer links, threads cost more than they save.
-    pub threads_from: u64,
-    /// With fewer links, a solver is quicker than cuts and more rounds.
-    pub cuts_from: usize,
-    /// A solver settles a core of so many links in a moment.
-    pub small_core: u64,
-    /// A solver's first node takes as long as so many moves of annealing for each link of its core, and so does each later node.
-    pub moves_for_a_link: u64,
-    pub moves_for_a_node: u64,
-    /// With fewer nodes, the work at the first would be wasted.
-    pub first_nodes: u64,
-    /// A solver starts afresh each time, so its turns grow by this factor.
-    pub solver_spacing: u64,
     /// `local-search` stops after the first round, and `optimal` never for this reason.
-    /// The tree's effort in the first round, about 7 ms. Each round doubles it.
-    pub first_branching: u64,
-    /// Planting a tree takes about this much effort for each link.
-    pub branching_for_a_link: u64,
+    pub rounds: u32,
     /// Only a certificate counts as a proof.
     pub certifies: bool,
-    pub rounds: u32,
+    /// With fewer links, threads cost more than they save.
+    pub threads_from: u64,
+    /// Earlier rounds are short and often the last, so their branching waits for what annealing finds.
+    pub side_by_side_from: u32,
+    /// With more links, greedy packing is slow, so it waits and is only tried where the gap exceeds
+    /// one part in `greedy_gap` of the bound.
+    pub greedy_up_to: usize,
+    pub greedy_gap: i128,
+
     /// The relaxation's steps in the first round, which most networks converge in.
     pub first_steps: usize,
     /// Its steps after each batch of cuts, which starts warm, and how many more in each later round.
     pub cut_steps: (usize, usize),
+    /// With fewer links, branching is quicker than cuts.
+    pub cuts_from: usize,
     /// More batches of cuts in one round gain little.
     pub cut_batches: u32,
+    /// Nor do any more once a batch closes less than one part in so many of the gap.
+    pub least_progress: i128,
+    /// Keeping files whole makes steps slow, so annealing gets its chance first.
+    pub whole_files_from: u32,
     /// The fewest and most steps between restarts: short runs adapt early, long ones converge.
     pub restart_steps: (usize, usize),
-    /// A relaxation within this many requests of its bound has nothing left to gain.
+    /// A relaxation within this many units of its bound has nothing left to gain.
     pub converged: f64,
-    /// The sweeps of annealing in the first round, enough for an easy network. Each round doubles them.
+
+    /// The sweeps of annealing in the first round, enough for an easy network.
     pub first_sweeps: usize,
-    /// Annealing moves the items whose advantage is within a margin: narrow at first, then in turn wide.
+    /// In each of these rounds the number of chains doubles, in place of their length: recombining needs variety.
+    pub more_chains: &'static [u32],
+    /// Chains take turns to move the items within a narrow and a wide margin of paying their way, in grains.
     pub margins: (f32, f32),
+    /// The first temperature, at which a parcel is easily lost, and the last for equal and for unequal savings.
+    pub hot: f32,
+    pub cold: (f32, f32),
+    /// A wide chain is up to so many times hotter and wider: little for equal sizes, much for knapsacks.
+    pub most_heat: (f32, f32),
+    /// The first θ, and the last for a flow and for a packing, which no later routing can mend.
+    pub theta: (f32, f32, f32),
+
+    /// From this round, there are answers worth recombining.
+    pub recombining_from: u32,
+    /// From this round, districts are searched: two searches, and twice as many in each later round.
+    pub districts_from: u32,
+    /// The fewest and most stations of a district, which so many rounds mostly settle.
+    pub district_sizes: (usize, usize),
+    pub district_rounds: u32,
+
+    /// The tree's effort in the first round, in visits of a link: about as long as the annealing of a small network.
+    pub first_branching: u64,
+    /// Planting a tree takes about this much effort for each link.
+    pub branching_for_a_link: u64,
+    pub asks_solver: bool,
+    /// The tree goes first, since what it settles has a certificate.
+    pub solver_from: u32,
+    /// Across a gap of so many units, a solver's cuts mostly settle a core at its first node, which
+    /// then takes only `narrow_effort` for each link.
+    pub narrow_gap: i128,
+    pub narrow_effort: u64,
+    /// A solver settles a core of so many links in a moment.
+    pub small_core: u64,
+    /// What a solver's first node, and each later one, takes for each link of its core, in the tree's effort.
+    pub solver_effort: (u64, u64),
+    /// With fewer nodes, the work at the first would be wasted.
+    pub first_nodes: u64,
+    /// A solver starts afresh each time, so its turns are this many rounds apart.
+    pub solver_pause: u32,
 }
 
 impl Policy {
     pub const TUNED: Self = Self {
-        threads_from: 5_000,
-        cuts_from: 100,
-        small_core: 150,
-        moves_for_a_link: 5_000,
-        moves_for_a_node: 2,
-        solver_spacing: 4,
-        first_nodes: 500,
-        first_branching: 500_000,
-        branching_for_a_link: 50,
-        certifies: false,
         rounds: u32::MAX,
+        certifies: false,
+        threads_from: 2_000,
+        side_by_side_from: 4,
+        greedy_up_to: 500_000,
+        greedy_gap: 100,
         first_steps: 400,
         cut_steps: (200, 50),
+        cuts_from: 100,
         cut_batches: 5,
+        least_progress: 200,
+        whole_files_from: 2,
         restart_steps: (25, 200),
         converged: 0.03,
         first_sweeps: 25,
+        more_chains: &[2, 4, 7],
         margins: (0.02, 0.3),
+        hot: 0.2,
+        cold: (0.04, 0.01),
+        most_heat: (2.0, 12.0),
+        theta: (0.1, 0.4, 1.0),
+        recombining_from: 1,
+        districts_from: 4,
+        district_sizes: (4, 12),
+        district_rounds: 3,
+        first_branching: 125_000,
+        branching_for_a_link: 50,
+        asks_solver: true,
+        solver_from: 4,
+        narrow_gap: 3,
+        narrow_effort: 1_200,
+        small_core: 100,
+        solver_effort: (70_000, 70),
+        first_nodes: 500,
+        solver_pause: 2,
     };
+
+    /// For a proof that anyone can check. Most of the time then belongs to the tree.
+    pub const CERTIFYING: Self =
+        Self { certifies: true, asks_solver: false, first_branching: 500_000, ..Self::TUNED };
+
+    /// For a neighbourhood, whose bound only matters as a reason to stop.
+    pub fn nested(&self) -> Self {
+        Self {
+            first_steps: self.first_steps / 2,
+            cut_batches: 1,
+            whole_files_from: u32::MAX,
+            more_chains: &[],
+            recombining_from: u32::MAX,
+            districts_from: u32::MAX,
+            side_by_side_from: u32::MAX,
+            first_branching: 0,
+            asks_solver: false,
+            ..*self
+        }
+    }
+
+    pub fn chains(&self, round: u32) -> usize {
+        1 << self.more_chains.iter().filter(|&&from| round >= from).count()
+    }
+
+    /// One chain's schedule and margin.
+    pub fn chain(&self, network: &Network, round: u32, chain: usize, random: &mut Random) -> (Schedule, f32) {
+        let is_wide = chain % 2 == 1;
+        let most_heat = if network.has_equal_sizes() { self.most_heat.0 } else { self.most_heat.1 };
+        let heat = if is_wide { libm::powf(most_heat, random.random()) } else { 1.0 };
+        let cold = if network.has_equal_savings() { self.cold.0 } else { self.cold.1 };
+        let last_theta = if network.routing == Routing::Packing { self.theta.2 } else { self.theta.1 };
+        let sweeps = (self.first_sweeps << round.min(LAST_DOUBLING)) / self.chains(round);
+        let schedule =
+            Schedule { sweeps, temperature: (heat * self.hot, cold), theta: (self.theta.0, last_theta) };
+        (schedule, if is_wide { heat * self.margins.1 } else { self.margins.0 })
+    }
+
+    /// The batches of districts in a round, and the searches in each. A large network has room for
+    /// many districts in one search; a small one needs several searches to keep the threads busy.
+    pub fn districts(&self, network: &Network, round: u32) -> (u64, usize) {
+        let (stations, (least, most)) = (network.stations.len(), self.district_sizes);
+        let side_by_side = if stations > most * most { 1 } else { self.chains(round) };
+        let searches = round
+            .checked_sub(self.districts_from)
+            .filter(|_| stations > least)
+            .map_or(0, |late| 2_u64 << late.min(LAST_DOUBLING));
+        (searches.div_ceil(side_by_side as u64), side_by_side)
+    }
+
+    pub fn branching(&self, round: u32) -> u64 {
+        self.first_branching << round.min(LAST_DOUBLING)
+    }
+
+    /// The most links of a core that a solver gets in a round.
+    pub fn largest_core(&self, round: u32, is_narrow: bool) -> u64 {
+        let effort = if is_narrow { self.narrow_effort } else { self.solver_effort.0 };
+        self.small_core + self.branching(round) / effort
+    }
+
+    pub fn solver_nodes(&self, round: u32, links: u64) -> Option<u32> {
+        (self.first_nodes + self.branching(round) / (self.solver_effort.1 * (links + 1))).try_into().ok()
+    }
 }

@@ -29,7 +29,7 @@ struct Entry {
 /// The networks of an instance, largest first.
 pub fn split(instance: &Instance) -> Vec<Network> {
     let whole = whole(instance);
-    let parts = whole.restrict(&Fixings::filled(whole.items.len(), Fixing::Free), None).parts;
+    let parts = whole.restrict(&Fixings::filled(whole.items.len(), Fixing::Free), None);
     let mut networks: Vec<Network> = parts.into_iter().map(|part| part.network).collect();
     networks.sort_by_key(|network| Reverse(network.link_count()));
     networks

@@ -9,14 +9,12 @@
 //! All of it is exact, in ticks of 1/`network.one`.
 
 use super::cuts::OddCut;
-use super::network::{Group, Item, Limit, Network, Station, Value, approximately};
+use super::network::{Choice, Group, Item, Limit, Network, Station, Value, approximately};
 use super::restrict::{Fixing, Fixings};
 use crate::base::ids::IdVec;
 use crate::caching::{Certificate, Instance};
 use crate::graph::knapsack;
 
-/// The states that all knapsacks of one bound share: enough for a hard one of 10,000 items.
-const KNAPSACK_STATES: u64 = 1 << 22;
 /// With more undecided items at a station, a knapsack for each costs more than it fixes.
 const MOST_PROBES: usize = 200;
 
@@ -28,6 +26,8 @@ pub struct Prices {
     /// No answer saves more.
     pub bound: i128,
     pub worth: IdVec<Item, i128>,
+    /// Each station's best cache by that worth.
+    pub choice: Choice,
     caches: IdVec<Station, Packed>,
 }
 
@@ -38,11 +38,6 @@ struct Packed {
     /// The least dense item that is in, and the densest that is out, if items could be cut to fit.
     last_in: knapsack::Item,
     first_out: knapsack::Item,
-}
-
-/// The states that one station's knapsack may visit.
-pub fn knapsack_effort(network: &Network) -> u64 {
-    KNAPSACK_STATES / network.stations.len() as u64
 }
 
 impl Prices {
@@ -80,9 +75,11 @@ impl Prices {
         cuts: Vec<(OddCut, i128)>,
     ) -> Self {
         let (worth, caches) = (IdVec::filled(network.items.len(), 0), IdVec::default());
-        let mut prices = Self { demand, limits, cuts, bound: 0, worth, caches };
+        let mut prices = Self { demand, limits, cuts, bound: 0, worth, choice: network.nothing(), caches };
         prices.add_worths(network);
-        prices.caches = network.stations.ids().map(|station| prices.pack(network, station)).collect();
+        let shortlists = network.shortlists(1.0, |item| prices.worth[item]);
+        prices.caches =
+            shortlists.iter().map(|(station, valued)| prices.pack(network, station, valued)).collect();
         let demand = prices.demand.iter().map(|(group, u)| u.wrapping_mul(network.demand[group].into()));
         let limits = prices.limits.iter().map(|(limit, v)| v * network.limits[limit].amount);
         let cuts = prices.cuts.iter().map(|(cut, price)| price * i128::from(cut.constant()));
@@ -122,10 +119,9 @@ impl Prices {
         }
     }
 
-    fn pack(&self, network: &Network, station: Station) -> Packed {
-        let valued = network.items_at[station].iter().map(|&item| (item, self.worth[item]));
-        let valued: Vec<_> = valued.filter(|&(_, worth)| worth > 0).collect();
-        let packing = network.pack(station, &valued, knapsack_effort(network));
+    fn pack(&mut self, network: &Network, station: Station, valued: &[(Item, i128)]) -> Packed {
+        let packing = network.pack(station, valued, network.knapsack_effort());
+        packing.chosen.iter().for_each(|&at| self.choice[valued[at].0] = true);
         let sized = |at: usize| knapsack::Item { value: valued[at].1, size: network.size(valued[at].0) };
         let first_out = packing.first_out.map_or(knapsack::Item { value: 0, size: 1 }, sized);
         let kept = packing.chosen.iter().map(|&at| sized(at)).filter(|item| item.size > 0);
@@ -166,7 +162,7 @@ impl Prices {
                     &sized,
                     storage,
                     least,
-                    knapsack_effort(network) / MOST_PROBES as u64,
+                    network.knapsack_effort() / MOST_PROBES as u64,
                     &mut forced,
                 );
             }

@@ -25,12 +25,6 @@ pub struct Part {
     links: Vec<u32>,
 }
 
-pub struct Restriction {
-    pub parts: Vec<Part>,
-    /// What is saved outside the parts. The best answer that keeps the fixings saves this plus their optima.
-    pub settled: Value,
-}
-
 /// What the fixings leave of each storage, limit and item.
 struct Remains<'a> {
     whole: &'a Network,
@@ -43,13 +37,12 @@ struct Remains<'a> {
 
 impl Network {
     /// The cached and held items must fit. `held` is the answer that [`Fixing::Held`] refers to.
-    pub fn restrict(&self, fixings: &Fixings, held: Option<&Answer>) -> Restriction {
+    pub fn restrict(&self, fixings: &Fixings, held: Option<&Answer>) -> Vec<Part> {
         let remains = Remains::new(self, fixings, held);
-        let (mut components, mut settled) = (Components::new(self.stations.len()), 0);
+        let mut components = Components::new(self.stations.len());
         let mut is_used = IdVec::<Station, bool>::filled(self.stations.len(), false);
         for group in self.demand.ids() {
-            for (steps, floor) in remains.portions(group) {
-                settled += Value::from(steps) * floor;
+            for (_, floor) in remains.portions(group) {
                 let mut first = None;
                 for (_, item) in remains.links_above(group, floor) {
                     let station = self.items[item].station;
@@ -58,11 +51,16 @@ impl Network {
                 }
             }
         }
-        Restriction { parts: remains.parts(components, &is_used), settled }
+        remains.parts(components, &is_used)
     }
 
-    /// The answer that keeps the fixings and takes one answer for each part.
-    pub fn lift(&self, fixings: &Fixings, held: Option<&Answer>, answers: &[(&Part, Answer)]) -> Answer {
+    /// The answer that keeps the fixings and takes one answer for each part. It is the best that keeps them if theirs are.
+    pub fn lift<'a>(
+        &self,
+        fixings: &Fixings,
+        held: Option<&Answer>,
+        answers: impl Iterator<Item = (&'a Part, Answer)>,
+    ) -> Answer {
         let mut choice: Choice =
             fixings.values().map(|it| matches!(it, Fixing::Cached | Fixing::Held)).collect();
         let kept = |(link, &item)| held_steps(fixings, held, link, item);

@@ -4,6 +4,7 @@ use rand::Rng;
 use rand::seq::index::sample;
 use serde_json::{Map, json};
 
+use super::answer::Answer;
 use super::network::Network;
 use super::restrict::{Fixing, Fixings};
 use super::*;
@@ -54,8 +55,14 @@ fn stages_reached(
 }
 
 /// No relaxation, no annealing to speak of, and no tree.
-const LAZY: Policy =
-    Policy { first_steps: 0, cut_steps: (0, 0), first_sweeps: 0, first_branching: 0, ..Policy::TUNED };
+const LAZY: Policy = Policy {
+    first_steps: 0,
+    cut_steps: (0, 0),
+    first_sweeps: 0,
+    first_branching: 0,
+    solver_from: 1,
+    ..Policy::TUNED
+};
 
 #[test]
 fn cuts_keep_the_optimum() {
@@ -65,6 +72,8 @@ fn cuts_keep_the_optimum() {
 
 #[test]
 fn it_equals_brute_force_on_the_general_model() {
+    let policy = Policy { cuts_from: 0, rounds: u32::MAX, first_steps: 1, first_sweeps: 0, ..EAGER };
+    assert_eq!(stages_reached(general_instances(300).map(with_optimum), &policy, &Settings::default()).1, 0);
     let policy = Policy { cuts_from: 0, ..Policy::TUNED };
     assert_eq!(stages_reached(general_instances(600).map(with_optimum), &policy, &Settings::default()).1, 0);
 }
@@ -89,7 +98,7 @@ fn numbers_of_seventeen_digits_get_true_bounds_and_a_reason_for_any_gap() {
     }
 }
 
-fn most_saved(network: &Network) -> Value {
+fn best_answer(network: &Network) -> Answer {
     let mut search = Search::new(network, &Policy::TUNED, &Settings::default());
     for round in 0.. {
         if search.gap() == 0 {
@@ -97,7 +106,99 @@ fn most_saved(network: &Network) -> Value {
         }
         search.round(round, &Settings::default()).unwrap();
     }
-    search.incumbent.saved()
+    search.incumbent.into_answer()
+}
+
+fn best_within(network: &Network, fixings: &Fixings, held: Option<&Answer>) -> Value {
+    let parts = network.restrict(fixings, held);
+    network.lift(fixings, held, parts.iter().map(|part| (part, best_answer(&part.network)))).saved
+}
+
+#[test]
+fn holding_some_of_an_optimum_keeps_it_and_of_another_answer_loses_nothing() {
+    let (mut random, mut improved) = (random(6, 0), 0);
+    for network in general_instances(400).flat_map(|instance| presolve::split(&instance)) {
+        let (best, poor) = (
+            best_answer(&network),
+            network.route(network.densest(1.0, |item| 1.0 / network.items[item].reach)),
+        );
+        let mut around = |answer: &Answer| {
+            let fixing = |&is_cached: &bool| match (random.random_range(0..3), is_cached) {
+                (0, true) => Fixing::Held,
+                (1, true) => Fixing::Cached,
+                _ => Fixing::Free,
+            };
+            best_within(&network, &answer.choice.values().map(fixing).collect(), Some(answer))
+        };
+        assert_eq!(around(&best), best.saved);
+        let near_poor = around(&poor);
+        assert!((poor.saved..=best.saved).contains(&near_poor));
+        improved += usize::from(near_poor > poor.saved);
+    }
+    assert!(improved >= 10, "{improved}");
+}
+
+/// Stations on a ring, with users between neighbours.
+fn ring_road(seed: u64, has_sizes: bool) -> Instance {
+    let mut random = random(seed, 0);
+    let mut file = |i| json!({"id": i, "size": if has_sizes { random.random_range(2..8) } else { 4 }});
+    let files: Vec<_> = (0..8).map(&mut file).collect();
+    let stations: Vec<_> = (0..12).map(|n| json!({"id": n, "storage": 9, "bandwidth": 70})).collect();
+    let user = |k: usize| {
+        let requests: Map<_, _> =
+            (0..8).map(|i| (format!("{i}"), json!(random.random_range(0..20) / (4 + i)))).collect();
+        json!({"id": k, "in_range": [k % 12, (k + 1 + k / 12) % 12], "requests": requests})
+    };
+    let users: Vec<_> = (0..36).map(user).collect();
+    caching_json(&json!({"format": 2, "files": files, "stations": stations, "users": users}).to_string())
+}
+
+/// Every worker from the second round, with little effort.
+const EAGER: Policy = Policy {
+    rounds: 3,
+    threads_from: 0,
+    side_by_side_from: 1,
+    greedy_up_to: 0,
+    whole_files_from: 1,
+    first_sweeps: 2,
+    more_chains: &[1, 2],
+    districts_from: 1,
+    district_sizes: (2, 3),
+    first_branching: 20_000,
+    asks_solver: false,
+    ..Policy::TUNED
+};
+
+#[test]
+fn the_number_of_threads_changes_no_answer() {
+    for (seed, has_sizes) in [(1, false), (2, true)] {
+        let instance = ring_road(seed, has_sizes);
+        let on = |threads| {
+            search(&instance, None, 0.0, &EAGER, &Settings::default().with_threads(threads)).unwrap()
+        };
+        let (one, three) = (on(1), on(3));
+        assert_eq!((one.checked.solution(), one.certificate), (three.checked.solution(), three.certificate));
+    }
+}
+
+#[test]
+fn whole_files_prove_more_than_the_lp_can() {
+    let instance = ring_road(3, true);
+    let bound = |whole_files_from| {
+        let policy = Policy { whole_files_from, cuts_from: usize::MAX, first_branching: 0, ..EAGER };
+        search(&instance, None, 0.0, &policy, &Settings::default()).unwrap().bound.unwrap().0
+    };
+    assert!(bound(1) > bound(u32::MAX));
+}
+
+#[test]
+fn neighbourhoods_mend_what_short_annealing_leaves() {
+    let cost = |from| {
+        let policy = Policy { recombining_from: from, districts_from: from, first_branching: 0, ..EAGER };
+        let found = |seed| search(&ring_road(seed, false), None, 0.0, &policy, &Settings::default()).unwrap();
+        (0..4).map(|seed| found(seed).checked.cost_ticks()).sum::<Value>()
+    };
+    assert!(cost(1) < cost(u32::MAX));
 }
 
 #[test]
@@ -119,9 +220,7 @@ fn a_restriction_keeps_the_optimum_of_its_fixings() {
                     }
                 }
             }
-            let restriction = network.restrict(&fixings, None);
-            saved += restriction.settled
-                + restriction.parts.iter().map(|part| most_saved(&part.network)).sum::<Value>();
+            saved += best_within(&network, &fixings, None);
         }
         let least = least_cost_within(&instance, |station, file| !absent.contains(&(station, file)));
         assert_eq!(instance.cost_without_caches() - saved, least, "{instance:?}");

@@ -18,6 +18,7 @@ mod models;
 mod released;
 mod replay;
 mod report;
+mod search;
 mod slurm;
 mod solve;
 mod support;

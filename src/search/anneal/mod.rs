@@ -17,9 +17,9 @@ use rand::{Rng, RngCore};
 use super::answer::Answer;
 use super::network::{Choice, Group, Item, Limit, Network, Station, Value, approximately};
 use crate::base::ids::{IdVec, Lists, id_type};
-use crate::base::settings::{Random, Settings};
+use crate::base::settings::Random;
 use crate::caching::Routing;
-pub use setup::{Guide, Role};
+pub use setup::Guide;
 
 id_type!(Parcel);
 // An item that is cached, or may be.
@@ -27,6 +27,9 @@ id_type!(Pick);
 
 /// The most resources that moves weigh. The dearest are taken, and the others only bind the final routing.
 const MOST_RESOURCES: usize = 4;
+
+/// The shifts of each parcel in a sweep: few for a flow, which is routed again at the end, and more for a packing.
+const SHIFTS: (f32, f32) = (0.5, 2.0);
 
 /// How long and how hot one run is.
 #[derive(Clone, Copy)]
@@ -45,15 +48,13 @@ pub fn anneal(
     schedule: Schedule,
     goal: Value,
     random: &mut Random,
-    settings: &Settings,
+    stop: &dyn Fn() -> bool,
 ) -> Answer {
     let resources = setup::dearest_resources(network, &guide.limit_prices);
     match resources.len() {
-        0 => Annealer::<0>::new(network, guide, &resources).run(schedule, goal, random, settings),
-        1 => Annealer::<1>::new(network, guide, &resources).run(schedule, goal, random, settings),
-        _ => {
-            Annealer::<MOST_RESOURCES>::new(network, guide, &resources).run(schedule, goal, random, settings)
-        }
+        0 => Annealer::<0>::new(network, guide, &resources).run(schedule, goal, random, stop),
+        1 => Annealer::<1>::new(network, guide, &resources).run(schedule, goal, random, stop),
+        _ => Annealer::<MOST_RESOURCES>::new(network, guide, &resources).run(schedule, goal, random, stop),
     }
 }
 
@@ -107,6 +108,8 @@ struct Annealer<'a, const R: usize> {
     is_cached: IdVec<Pick, bool>,
     /// How much the guide favours each pick. This fades as the search cools.
     bias: IdVec<Pick, f32>,
+    /// What evicting each cached pick, or admitting each other one, gained when it was last tried.
+    last_gain: IdVec<Pick, f32>,
     parcels_of: Lists<Pick, (Parcel, f32)>,
     parcels: IdVec<Parcel, ParcelState<R>>,
     ways: Lists<Parcel, Way>,
@@ -127,7 +130,13 @@ struct Annealer<'a, const R: usize> {
 }
 
 impl<const R: usize> Annealer<'_, R> {
-    fn run(mut self, schedule: Schedule, goal: Value, random: &mut Random, settings: &Settings) -> Answer {
+    fn run(
+        mut self,
+        schedule: Schedule,
+        goal: Value,
+        random: &mut Random,
+        stop: &dyn Fn() -> bool,
+    ) -> Answer {
         let Schedule { sweeps, temperature: (hot, cold), theta } = schedule;
         let (grain, goal) =
             (self.network.grain / approximately(self.network.unit), (goal / self.network.unit) as f64);
@@ -135,13 +144,13 @@ impl<const R: usize> Annealer<'_, R> {
         self.parcels.ids().for_each(|parcel| _ = self.send_to_best(parcel));
         let mut best = (self.saved(), self.is_cached.clone(), self.parcels.clone());
         for sweep in 0..sweeps {
-            if best.0 >= goal || settings.should_stop() {
+            if best.0 >= goal || stop() {
                 break;
             }
             let progress = sweep as f32 / sweeps as f32;
             self.fade = grain * (1.0 - progress);
             self.set_charges(theta.0 + (theta.1 - theta.0) * progress);
-            self.sweep(grain * hot * libm::powf(cold / hot, progress), random, settings);
+            self.sweep(grain * hot * libm::powf(cold / hot, progress), random, stop);
             let saved = self.saved();
             if saved > best.0 {
                 best.0 = saved;
@@ -154,13 +163,13 @@ impl<const R: usize> Annealer<'_, R> {
         self.answer(&best.1, &best.2)
     }
 
-    fn sweep(&mut self, temperature: f32, random: &mut Random, settings: &Settings) {
+    fn sweep(&mut self, temperature: f32, random: &mut Random, stop: &dyn Fn() -> bool) {
         // Metropolis: a move passes if it loses no more than T·ln(1/U). A move's top six bits choose U.
         let offset = random.random_range(f32::EPSILON..1.0);
         let least_gains: [f32; 64] =
             std::array::from_fn(|at| temperature * libm::logf((at as f32 + offset) / 64.0));
         for shelf in 0..self.shelves.len() {
-            if shelf % 64 == 63 && settings.should_stop() {
+            if shelf % 64 == 63 && stop() {
                 return;
             }
             if !self.shelves[shelf].has_equal_sizes {
@@ -173,7 +182,7 @@ impl<const R: usize> Annealer<'_, R> {
                 }
             }
         }
-        let shifts = if self.network.routing == Routing::Packing { 2.0 } else { 0.5 };
+        let shifts = if self.network.routing == Routing::Packing { SHIFTS.1 } else { SHIFTS.0 };
         for _ in 0..(self.movable.len() as f32 * shifts) as usize {
             let bits = random.next_u64();
             self.try_shift(bits, least_gains[(bits >> 58) as usize]);

@@ -8,7 +8,9 @@ use crate::graph::knapsack;
 use crate::search::network::Station;
 
 /// A repacking need not be the best, so its knapsack stops after this many states.
-const REPACKING_STATES: u64 = 2_000;
+const REPACKING_STATES: u64 = 500;
+/// One in so many swaps that seem hopeless is tried all the same, since the gains change.
+const RETRY: u64 = 16;
 
 impl<const R: usize> Meter<R> {
     /// How the charges change if a load comes (`sign` 1) or goes (`sign` −1).
@@ -128,6 +130,13 @@ impl<const R: usize> Annealer<'_, R> {
         let (new, mut count) = (free[slot_in], 1);
         let slot_out =
             |nth: usize| if first_out + nth < cached { first_out + nth } else { first_out + nth - cached };
+        let seeming = |pick, sign: f32| self.last_gain[pick] + sign * self.fade * self.bias[pick];
+        if has_equal_sizes
+            && !bits.is_multiple_of(RETRY)
+            && seeming(new, 1.0) + seeming(free[first_out], -1.0) < least_gain
+        {
+            return;
+        }
         if !has_equal_sizes {
             let size = |pick| self.network.size(self.items[pick]);
             (room, count) = (room - size(new), 0);
@@ -142,13 +151,18 @@ impl<const R: usize> Annealer<'_, R> {
         let mut gain = self.fade * self.bias[new];
         for slot in (0..count).map(slot_out) {
             let old = self.shelves[shelf].free[slot];
-            gain += self.evict(old, station) - self.fade * self.bias[old];
+            self.last_gain[old] = self.evict(old, station);
+            gain += self.last_gain[old] - self.fade * self.bias[old];
         }
-        if gain + self.admit(new, station) < least_gain {
+        self.last_gain[new] = self.admit(new, station);
+        if gain + self.last_gain[new] < least_gain {
             self.is_cached[new] = false;
             (0..count).for_each(|nth| self.is_cached[self.shelves[shelf].free[slot_out(nth)]] = true);
             self.roll_back();
         } else if count == 1 {
+            for pick in [new, self.shelves[shelf].free[first_out]] {
+                self.last_gain[pick] *= -1.0;
+            }
             self.shelves[shelf].free.swap(first_out, slot_in);
             self.shelves[shelf].room = room;
         } else {

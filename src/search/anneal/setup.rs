@@ -8,9 +8,14 @@ use crate::caching::{ResourceId, Routing};
 use crate::search::network::{Cache, Choice, Item, Limit, Network, PARCELS, Station, approximately};
 use crate::search::prices::Prices;
 
+/// What an item's leaning, and its advantage of up to one grain, add to its bias.
+const BIAS: (f32, f32) = (0.3, 2.0);
+/// A share below the first number counts as none; a leaning within the second of 0 or 1, as whole.
+const NEGLIGIBLE: (f32, f32) = (0.01, 0.05);
+
 /// Whether the search may put an item in, or take it out.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+enum Role {
     Never,
     Free,
     Always,
@@ -18,10 +23,10 @@ pub enum Role {
 
 /// Where the annealer starts, and what it may change.
 pub struct Guide {
-    pub start: Choice,
-    pub roles: IdVec<Item, Role>,
+    start: Choice,
+    roles: IdVec<Item, Role>,
     /// In grains.
-    pub bias: IdVec<Item, f32>,
+    bias: IdVec<Item, f32>,
     pub limit_prices: LimitPrices,
 }
 
@@ -40,13 +45,12 @@ impl Guide {
             network.items.ids().map(|item| prices.advantage(network, item) / network.grain).collect();
         let role = |item: Item| match advantage[item] {
             _ if network.items[item].is_pinned => Role::Always,
-            lead if lead > margin && leaning[item] >= 0.95 => Role::Always,
-            _ if shares[item] > 0.01 || leaning[item] > 0.05 => Role::Free,
+            lead if lead > margin && leaning[item] >= 1.0 - NEGLIGIBLE.1 => Role::Always,
+            _ if shares[item] > NEGLIGIBLE.0 || leaning[item] > NEGLIGIBLE.1 => Role::Free,
             lead if lead > margin || (lead >= -margin && working[item]) => Role::Free,
             _ => Role::Never,
         };
-        let (b1, b2) = (0.3, 2.0);
-        let bias = |item: Item| b1 * leaning[item] + b2 * advantage[item].clamp(-1.0, 1.0);
+        let bias = |item: Item| BIAS.0 * leaning[item] + BIAS.1 * advantage[item].clamp(-1.0, 1.0);
         // The reach breaks ties, and fills what the leaning leaves empty.
         let tie_break =
             |item: Item| 1e-4 * network.items[item].reach / (network.items[item].reach + network.grain);
@@ -89,6 +93,7 @@ impl<'a, const R: usize> Annealer<'a, R> {
             network,
             is_cached: items.values().map(|&item| guide.start[item]).collect(),
             bias: items.values().map(|&item| guide.bias[item]).collect(),
+            last_gain: IdVec::filled(items.len(), f32::INFINITY),
             items,
             parcels_of: Lists::default(),
             parcels: IdVec::default(),

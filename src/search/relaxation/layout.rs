@@ -6,6 +6,7 @@
 
 use std::cmp::Reverse;
 
+use super::hull::Hull;
 use super::lanes::{Anchored, Lanes, WIDTH};
 use super::shard::{CutRow, Groups, Items, Links, Shard};
 use super::{Relaxation, STORAGE, WEIGHT};
@@ -45,7 +46,8 @@ impl Relaxation<'_> {
         let links: usize = groups.iter().map(|group| group.1).sum();
         let count = (links / LEAST_LINKS).min(items.len() / (LEAST_ITEMS * network.stations.len())).max(1);
         // A power of two shares out evenly among the usual numbers of threads.
-        let count = 1 << count.ilog2();
+        // A hull needs all of a station's items together.
+        let count = if self.has_hulls { 1 } else { 1 << count.ilog2() };
         let (mut rest, mut laid) = (groups.as_mut_slice(), 0);
         self.shards.clear();
         while !rest.is_empty() {
@@ -64,6 +66,9 @@ impl Relaxation<'_> {
             self.lay_out_items(&mut shard, own_items, &mut notes);
             self.lay_out_groups(&mut shard, own_groups, &mut notes);
             self.lay_out_cuts(&mut shard, &notes);
+            if self.has_hulls {
+                self.lay_out_hulls(&mut shard, &mut notes);
+            }
             self.shards.push(shard);
         }
         for (row, norm) in self.rows.iter_mut().zip(notes.norms) {
@@ -98,6 +103,7 @@ impl Relaxation<'_> {
                     step: lanes(&|item| 1.0 / (WEIGHT * (1.0 + STORAGE) * notes.reach[item])),
                     size,
                     bonus: Lanes::default(),
+                    projected: None,
                     storage_row: station.index() as u32,
                     limit_rows: first_row..first_row + limits.len() as u32,
                 });
@@ -193,6 +199,40 @@ impl Relaxation<'_> {
         shard.charge_cuts();
     }
 
+    /// Gives each station with unequal sizes a hull in place of its storage row, with its last caches or new ones.
+    fn lay_out_hulls(&self, shard: &mut Shard, notes: &mut Notes) {
+        /// A new hull gets near the point with so many knapsacks.
+        const FIRST_CACHES: usize = 6;
+        let (network, mut end) = (self.network, 0);
+        for blocks in shard.items.chunk_by(|a, b| a.storage_row == b.storage_row) {
+            let (station, first) = (Station::new(blocks[0].storage_row as usize), end);
+            end += blocks.len();
+            if network.stations[station].slots.is_some() {
+                continue;
+            }
+            notes.norms[station.index()] = 0.0;
+            let metric =
+                |items: &Items| Lanes(items.step.0.map(|step| if step > 0.0 { 1.0 / step } else { 0.0 }));
+            let sizes =
+                shard.item_ids[first * WIDTH..end * WIDTH].iter().flatten().map(|&item| network.size(item));
+            let mut hull = Hull::new(
+                first,
+                blocks.iter().map(metric).collect(),
+                sizes.collect(),
+                network.stations[station].storage,
+            );
+            for (weight, items) in &self.point.caches[station] {
+                let working = items.iter().filter(|&&item| self.working[item]);
+                hull.add(working.map(|&item| notes.column[item] as usize - first * WIDTH), *weight);
+            }
+            if self.point.caches[station].is_empty() {
+                hull.target = blocks.iter().map(|items| items.x.value).collect();
+                (0..FIRST_CACHES).for_each(|_| hull.project(true));
+            }
+            shard.hulls.push(hull);
+        }
+    }
+
     /// Copies the shards' variables to the point.
     pub(super) fn read_back(&mut self) {
         let point = &mut self.point;
@@ -205,6 +245,14 @@ impl Relaxation<'_> {
             {
                 let links = &shard.links[at / WIDTH];
                 (point.f[link], point.z[link]) = (links.f.value.0[at % WIDTH], links.z.value.0[at % WIDTH]);
+            }
+            for hull in &shard.hulls {
+                let (station, items) =
+                    (shard.items[hull.first_block].storage_row, &shard.item_ids[hull.first_block * WIDTH..]);
+                let caches = hull
+                    .caches()
+                    .map(|(weight, places)| (weight, places.filter_map(|at| items[at]).collect()));
+                point.caches[Station::new(station as usize)] = caches.collect();
             }
             shard.cuts.iter().for_each(|row| self.cuts[row.index].1 = row.price.value);
         }

@@ -10,6 +10,7 @@
 //! shares of it. A step is one pass over the links. Only a working set of items takes part, which the
 //! prices revise. Floating point is safe here: any u and v at all give a true bound.
 
+mod hull;
 mod lanes;
 mod layout;
 mod shard;
@@ -44,6 +45,8 @@ pub struct Point {
     pub u: IdVec<Group, f32>,
     pub f: Vec<f32>,
     z: Vec<f32>,
+    /// At each station with a hull, the caches that x is an average of, with their weights.
+    caches: IdVec<Station, Vec<(f32, Vec<Item>)>>,
 }
 
 #[derive(Clone)]
@@ -54,6 +57,8 @@ pub struct Relaxation<'a> {
     /// The storages, then the limits.
     rows: Vec<Row>,
     cuts: Vec<(OddCut, f32)>,
+    has_hulls: bool,
+    /// Empty until the next run lays them out.
     shards: Vec<Shard>,
 }
 
@@ -65,19 +70,28 @@ impl<'a> Relaxation<'a> {
             network.items.values().map(|it| f32::from(it.is_pinned)).collect(),
             IdVec::filled(network.demand.len(), 0.0),
         );
-        let point = Point { x, u, f: vec![0.0; network.link_count()], z: vec![0.0; network.link_count()] };
+        let point = Point {
+            x,
+            u,
+            f: vec![0.0; network.link_count()],
+            z: vec![0.0; network.link_count()],
+            caches: IdVec::filled(network.stations.len(), Vec::new()),
+        };
         let working = network.densest(STORAGES, |item| network.items[item].reach);
         let rows = vec![Row::default(); network.stations.len() + network.limits.len()];
-        Self { network, point, working, rows, cuts: Vec::new(), shards: Vec::new() }
+        Self { network, point, working, rows, cuts: Vec::new(), has_hulls: false, shards: Vec::new() }
     }
 
     fn row_of(&self, limit: Limit) -> usize {
         self.network.stations.len() + limit.index()
     }
 
-    /// The links that a step passes over.
-    pub fn size(&self) -> usize {
-        self.shards.iter().map(|shard| shard.link_ids.len()).sum()
+    /// From now on, no file is cut to fit a storage. That makes steps slower, so it waits until the point is near.
+    pub fn keep_files_whole(&mut self) {
+        if !self.has_hulls && !self.network.has_equal_sizes() {
+            self.has_hulls = true;
+            self.shards.clear();
+        }
     }
 
     /// Takes `steps` steps and restarts from where they end.
@@ -175,8 +189,9 @@ impl<'a> Relaxation<'a> {
         /// In grains: the surplus that brings an item in, and the deficit that drops one.
         const ENTERS: f32 = 1e-3;
         const LEAVES: f32 = 0.3;
+        /// In storages.
+        const RUNNERS_UP: f64 = 1.5;
         let network = self.network;
-        let leaves = LEAVES;
         let ticks = network.grain * approximately(network.one);
         let rent = |(station, cache): (_, &Cache)| {
             self.rows[usize::from(station)].price.value / approximately(cache.storage.max(1))
@@ -185,13 +200,20 @@ impl<'a> Relaxation<'a> {
         let worth = |item| approximately(prices.worth[item]) / ticks;
         let surplus =
             |item| worth(item) - rents[network.items[item].station] * approximately(network.size(item));
-        let enters =
-            |item| !self.working[item] && surplus(item) > ENTERS && prices.advantage(network, item) >= 0.0;
-        if !network.items.ids().any(enters) {
+        let pays = |item| prices.choice[item] && (self.has_hulls || surplus(item) > ENTERS);
+        let enters: Choice = network.items.ids().map(|item| !self.working[item] && pays(item)).collect();
+        if !enters.values().any(|&enters| enters) {
             return false;
         }
-        let entering = network.densest(1.0, |item| if enters(item) { worth(item) } else { 0.0 });
-        let stays = |item| self.working[item] && (self.point.x[item] > 0.0 || surplus(item) > -leaves);
+        let mut entering = network.densest(1.0, |item| if enters[item] { worth(item) } else { 0.0 });
+        if self.has_hulls {
+            // The runners-up come along, or they would enter one by one.
+            let near = network.densest(RUNNERS_UP, worth);
+            near.iter().for_each(|(item, &is_near)| entering[item] |= is_near);
+        }
+        let stays = |item| {
+            self.working[item] && (self.point.x[item] > 0.0 || self.has_hulls || surplus(item) > -LEAVES)
+        };
         self.working = network.items.ids().map(|item| entering[item] || stays(item)).collect();
         self.shards.clear();
         true

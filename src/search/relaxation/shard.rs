@@ -3,6 +3,7 @@
 //! Files meet only in the rows of storage and limits, so shards step side by side. Within a shard, eight
 //! items of one station form a block, and so do eight groups with about as many links.
 
+use super::hull::Hull;
 use super::lanes::{Anchored, Lanes, WIDTH};
 use super::{Row, WEIGHT};
 use crate::search::network::{Group, Item};
@@ -16,6 +17,8 @@ pub struct Items {
     pub size: Lanes,
     /// A reward for caching, which only polarising gives.
     pub bonus: Lanes,
+    /// Where the station has a hull: the next x.
+    pub projected: Option<Lanes>,
     pub storage_row: u32,
     /// The rows of the station's limits. Each has one entry in the shard's `uses`.
     pub limit_rows: std::ops::Range<u32>,
@@ -67,6 +70,7 @@ pub struct Shard {
     pub groups: Vec<Groups>,
     pub links: Vec<Links>,
     pub cuts: Vec<CutRow>,
+    pub hulls: Vec<Hull>,
     /// What links read of each column: the reflected x, and the price of the limits for a step.
     pub offered: Vec<[[f32; 2]; WIDTH]>,
     /// What links add up for each column: its worth Σ W_g z, and the steps that it serves.
@@ -81,7 +85,24 @@ pub struct Shard {
 
 impl Shard {
     pub fn step<const RESTART: bool>(&mut self, rows: &[Row], pull: f32) {
-        step::<RESTART>(self, rows, pull);
+        self.activity.fill(0.0);
+        self.project();
+        self.step_items::<RESTART>(rows, Lanes::all(pull));
+        self.step_links::<RESTART>(Lanes::all(pull));
+        self.step_cuts::<RESTART>(pull);
+        self.add_loads();
+    }
+
+    fn project(&mut self) {
+        for hull in &mut self.hulls {
+            let (items, collected) =
+                (&mut self.items[hull.first_block..], &self.collected[hull.first_block..]);
+            for ((target, items), collected) in hull.target.iter_mut().zip(&*items).zip(collected) {
+                *target = items.x.value + items.step * (Lanes::from_fn(|at| collected[at][0]) + items.bonus);
+            }
+            hull.project(false);
+            items.iter_mut().zip(&hull.point).for_each(|(items, &x)| items.projected = Some(x));
+        }
     }
 
     #[inline(always)]
@@ -92,7 +113,9 @@ impl Shard {
         {
             let rent = Lanes::all(rows[items.storage_row as usize].price.value) * items.size;
             let worth = Lanes::from_fn(|at| collected[at][0]) + items.bonus;
-            let next = (items.x.value + items.step * (worth - rent)).at_least_zero().at_most_one();
+            let next = items
+                .projected
+                .unwrap_or((items.x.value + items.step * (worth - rent)).at_least_zero().at_most_one());
             let x = items.x.advance::<RESTART>(next, pull);
             self.activity[items.storage_row as usize] += (x * items.size).sum();
             let mut toll = Lanes::default();
@@ -171,12 +194,4 @@ impl Shard {
             }
         }
     }
-}
-
-fn step<const RESTART: bool>(shard: &mut Shard, rows: &[Row], pull: f32) {
-    shard.activity.fill(0.0);
-    shard.step_items::<RESTART>(rows, Lanes::all(pull));
-    shard.step_links::<RESTART>(Lanes::all(pull));
-    shard.step_cuts::<RESTART>(pull);
-    shard.add_loads();
 }

@@ -1,0 +1,103 @@
+//! The worker that closes what the prices leave open: our own tree, and now and then a solver on the core.
+
+use super::bound::Bound;
+use super::core::Core;
+use super::incumbent::Incumbent;
+use super::network::{Network, Value};
+use super::policy::Policy;
+use super::tree::Tree;
+use crate::base::error::Result;
+use crate::base::settings::Settings;
+use crate::caching::{Certificate, Instance};
+
+pub struct Brancher<'a> {
+    network: &'a Network,
+    policy: &'a Policy,
+    tree: Option<Tree<'a>>,
+    /// The round from which a solver may have its next turn.
+    solver_round: u32,
+    /// The tree has ended. Any gap that remains is finer than its prices.
+    pub is_exhausted: bool,
+}
+
+impl<'a> Brancher<'a> {
+    pub fn new(network: &'a Network, policy: &'a Policy) -> Self {
+        Self { network, policy, tree: None, solver_round: policy.solver_from, is_exhausted: false }
+    }
+
+    /// Returns the most that any answer saves, as far as it knows.
+    pub fn turn(
+        &mut self,
+        round: u32,
+        bound: &Bound,
+        incumbent: &mut Incumbent,
+        settings: &Settings,
+    ) -> Result<Value> {
+        let (effort, mut most_saved) = (self.policy.branching(round), bound.most_saved);
+        if round == 0 {
+            return Ok(most_saved);
+        }
+        let is_open =
+            |incumbent: &Incumbent, most_saved| incumbent.saved() < most_saved && !settings.should_stop();
+        while is_open(incumbent, most_saved) && self.policy.asks_solver && round >= self.solver_round {
+            let Some(found) = self.ask_solver(round, bound, most_saved, incumbent, settings)? else { break };
+            // A solver that has lowered the bound by the one unit that it was asked about goes on.
+            if found != most_saved - self.network.unit {
+                self.solver_round = round + self.policy.solver_pause;
+            }
+            most_saved = most_saved.min(found);
+        }
+        if is_open(incumbent, most_saved)
+            && effort / self.policy.branching_for_a_link >= self.network.link_count() as u64
+        {
+            most_saved = most_saved.min(self.grow_tree(effort, bound, incumbent, settings));
+        }
+        Ok(most_saved)
+    }
+
+    /// Until the tree has an LP, it starts from the latest prices each time.
+    fn grow_tree(
+        &mut self,
+        effort: u64,
+        bound: &Bound,
+        incumbent: &mut Incumbent,
+        settings: &Settings,
+    ) -> Value {
+        let started = self.tree.take().filter(Tree::has_started);
+        let tree = self.tree.insert(started.unwrap_or_else(|| Tree::new(self.network, &bound.prices)));
+        tree.grow(incumbent, effort, settings);
+        self.is_exhausted = !tree.is_open(incumbent);
+        tree.most_saved()
+    }
+
+    /// Hands a solver a core, if that is small enough for this round, and returns its bound. The core is that
+    /// of all better answers or, across a narrow gap, the much smaller one of those that meet the bound.
+    fn ask_solver(
+        &self,
+        round: u32,
+        bound: &Bound,
+        most_saved: Value,
+        incumbent: &mut Incumbent,
+        settings: &Settings,
+    ) -> Result<Option<Value>> {
+        let is_narrow = most_saved - incumbent.saved() <= self.policy.narrow_gap * self.network.unit;
+        let target = if is_narrow { most_saved } else { incumbent.saved() + self.network.unit };
+        let largest = self.policy.largest_core(round, is_narrow);
+        let Some(core) = Core::within(self.network, &bound.prices, target, largest) else { return Ok(None) };
+        let finding =
+            core.solve(self.policy.solver_nodes(round, core.size()), &settings.silent().with_threads(1))?;
+        finding.answer.into_iter().for_each(|answer| incumbent.offer(answer));
+        Ok(Some(finding.most_saved.unwrap_or(most_saved)))
+    }
+
+    /// Writes what proves the most. A large tree takes long to write and check, so it must be asked for, and finished.
+    pub fn record(&self, bound: &Bound, saved: Value, instance: &Instance, certificate: &mut Certificate) {
+        let by_prices = bound.prices.most_saved(self.network);
+        let whole = |tree: &Tree<'_>| tree.is_small() || (self.policy.certifies && bound.most_saved == saved);
+        let proven = |tree: &Tree<'_>| if whole(tree) { tree.most_saved() } else { tree.trunk_bound() };
+        match self.tree.as_ref().filter(|tree| proven(tree) < by_prices) {
+            Some(tree) => tree.record(whole(tree), instance, certificate),
+            None => bound.prices.record(self.network, instance, certificate),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The worker that raises the incumbent: chains of annealing, then searches of the neighbourhoods
+//! between their answers and round some stations.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rand::Rng;
+
+use super::anneal::{Guide, anneal};
+use super::answer::Answer;
+use super::bound::Bound;
+use super::crew;
+use super::incumbent::Incumbent;
+use super::neighbourhood::{self, Neighbours};
+use super::network::{Choice, Network};
+use super::plan::Search;
+use super::policy::Policy;
+use super::relaxation::Relaxation;
+use super::restrict::{Fixings, Part};
+use crate::base::error::Result;
+use crate::base::settings::{Random, Settings, random};
+
+pub struct Placer<'a> {
+    network: &'a Network,
+    policy: &'a Policy,
+    random: Random,
+}
+
+impl<'a> Placer<'a> {
+    pub fn new(network: &'a Network, policy: &'a Policy, seed: u64) -> Self {
+        Self { network, policy, random: random(seed, 0) }
+    }
+
+    pub fn turn(
+        &mut self,
+        round: u32,
+        relaxation: &Relaxation<'_>,
+        bound: &Bound,
+        incumbent: &mut Incumbent,
+        settings: &Settings,
+    ) -> Result<()> {
+        let is_open = |incumbent: &Incumbent| incumbent.saved() < bound.most_saved && !settings.should_stop();
+        let answers = self.anneal(round, relaxation, bound, settings);
+        let between = neighbourhood::between(self.network, answers.iter().chain([incumbent.answer()]));
+        for answer in answers {
+            if incumbent.saved() < bound.most_saved {
+                incumbent.offer(answer);
+            }
+        }
+        if round >= self.policy.recombining_from && is_open(incumbent) {
+            let (rounds, seed) = (round.saturating_sub(1.0 as u32).max(2), self.random.random());
+            incumbent.offer(self.search_within(
+                &between,
+                incumbent.answer(),
+                rounds,
+                &settings.with_seed(seed),
+            )?);
+        }
+        let (batches, side_by_side) = self.policy.districts(self.network, round);
+        if batches > 0 && is_open(incumbent) {
+            let neighbours = Neighbours::new(self.network, &mut self.random);
+            for _ in 0..batches {
+                if is_open(incumbent) {
+                    let found = self.search_districts(
+                        &neighbours,
+                        &relaxation.working,
+                        incumbent.answer(),
+                        side_by_side,
+                        settings,
+                    )?;
+                    found.into_iter().for_each(|answer| incumbent.offer(answer));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn seeds(&mut self, count: usize) -> Vec<u64> {
+        (0..count).map(|_| self.random.random()).collect()
+    }
+
+    /// The answers of some chains, up to the first that meets the bound.
+    fn anneal(
+        &mut self,
+        round: u32,
+        relaxation: &Relaxation<'_>,
+        bound: &Bound,
+        settings: &Settings,
+    ) -> Vec<Answer> {
+        let (network, policy, shares) = (self.network, self.policy, &relaxation.point.x);
+        let first_optimal = AtomicUsize::new(usize::MAX);
+        let run = |(chain, seed): (usize, u64)| {
+            let stop = || settings.should_stop() || first_optimal.load(Ordering::Relaxed) < chain;
+            if stop() {
+                return None;
+            }
+            let random = &mut random(seed, 0);
+            let (schedule, margin) = policy.chain(network, round, chain, random);
+            let polarised = (round > 0).then(|| relaxation.polarised(random, settings));
+            let guide = Guide::near(
+                network,
+                &bound.prices,
+                shares,
+                polarised.as_ref().unwrap_or(shares),
+                &relaxation.working,
+                margin,
+            );
+            let answer = anneal(network, &guide, schedule, bound.most_saved, random, &stop);
+            if answer.saved == bound.most_saved {
+                first_optimal.fetch_min(chain, Ordering::Relaxed);
+            }
+            Some(answer)
+        };
+        let chains = self.seeds(policy.chains(round)).into_iter().enumerate().collect();
+        crew::map(settings, chains, run).into_iter().flatten().collect()
+    }
+
+    fn search_districts(
+        &mut self,
+        neighbours: &Neighbours,
+        promising: &Choice,
+        from: &Answer,
+        count: usize,
+        settings: &Settings,
+    ) -> Result<Vec<Answer>> {
+        let seeds = self.seeds(count);
+        let run = |seed| {
+            let random = &mut random(seed, 1);
+            let size = random.random_range(self.policy.district_sizes.0..=self.policy.district_sizes.1);
+            let fixings = neighbours.districts(self.network, from, size, |item| promising[item], random);
+            self.search_within(&fixings, from, self.policy.district_rounds, &settings.with_seed(seed))
+        };
+        crew::map(settings, seeds, run).into_iter().collect()
+    }
+
+    /// Runs the plan for some rounds on each part that the fixings leave. The answer is no worse than `from`.
+    fn search_within(
+        &self,
+        fixings: &Fixings,
+        from: &Answer,
+        rounds: u32,
+        settings: &Settings,
+    ) -> Result<Answer> {
+        let (parts, policy) = (self.network.restrict(fixings, Some(from)), self.policy.nested());
+        let run = |part: &Part| {
+            let mut search = Search::new(&part.network, &policy, settings);
+            search.incumbent.offer(part.share_of(from));
+            for round in 0..rounds {
+                if search.is_open(settings) {
+                    search.round(round, settings)?;
+                }
+            }
+            Ok(search.incumbent.into_answer())
+        };
+        let answers =
+            crew::map(settings, parts.iter().collect(), run).into_iter().collect::<Result<Vec<_>>>()?;
+        Ok(self.network.lift(fixings, Some(from), parts.iter().zip(answers)))
+    }
+}

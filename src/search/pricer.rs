@@ -1,0 +1,57 @@
+//! The worker that lowers the bound: it runs the relaxation, and tightens it in later rounds.
+
+use super::bound::Bound;
+use super::network::{Network, Value};
+use super::policy::Policy;
+use super::relaxation::Relaxation;
+use crate::base::settings::Settings;
+
+pub struct Pricer<'a> {
+    pub relaxation: Relaxation<'a>,
+    policy: &'a Policy,
+}
+
+impl<'a> Pricer<'a> {
+    pub fn new(network: &'a Network, policy: &'a Policy) -> Self {
+        Self { relaxation: Relaxation::new(network), policy }
+    }
+
+    /// It stops early if the bound comes down to what is `saved`.
+    pub fn turn(&mut self, round: u32, bound: &mut Bound, saved: Value, settings: &Settings) {
+        let Policy { first_steps, cuts_from, cut_batches, cut_steps: (steps, growth), .. } = *self.policy;
+        if round == 0 {
+            return self.relax(first_steps, bound, saved, settings);
+        }
+        if round >= self.policy.whole_files_from {
+            self.relaxation.keep_files_whole();
+        }
+        for _ in 0..cut_batches.min(round + 1) {
+            let before = bound.prices.bound;
+            let is_wanted = self.relaxation.network.link_count() >= cuts_from && bound.most_saved > saved;
+            let has_cuts = is_wanted && !settings.should_stop() && self.relaxation.add_cuts(settings);
+            self.relax(steps + growth * round as usize, bound, saved, settings);
+            let gap = before - saved * self.relaxation.network.one;
+            if !has_cuts || before - bound.prices.bound < gap / self.policy.least_progress {
+                break;
+            }
+        }
+    }
+
+    /// Runs the relaxation until it has converged, or for about `budget` steps.
+    fn relax(&mut self, budget: usize, bound: &mut Bound, saved: Value, settings: &Settings) {
+        let (network, (mut steps, most_steps)) = (self.relaxation.network, self.policy.restart_steps);
+        let mut spent = 0;
+        while spent < budget && bound.most_saved > saved && !settings.should_stop() {
+            self.relaxation.run(steps, settings);
+            spent += steps;
+            steps = (steps * 4 / 3).min(most_steps);
+            let prices = self.relaxation.prices();
+            let error = (prices.bound as f64 / network.one as f64 - self.relaxation.value()).abs();
+            let has_grown = spent < budget && !settings.should_stop() && self.relaxation.revise(&prices);
+            bound.offer(network, prices);
+            if !has_grown && error < self.policy.converged * network.unit as f64 {
+                break;
+            }
+        }
+    }
+}
