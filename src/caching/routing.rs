@@ -5,8 +5,7 @@ use std::collections::HashMap;
 
 use super::{Amount, FileId, Instance, Placement, ResourceId, Route, Routing, Solution, StationId};
 use crate::base::ids::IdVec;
-use crate::base::settings::Settings;
-use crate::graph::{Cost, MinCostFlow, Network};
+use crate::graph::{Cost, Network, Transport};
 
 impl Solution {
     /// The placement with its best routing: each request to its cheapest copy where no capacity can
@@ -122,29 +121,18 @@ fn most_served(instance: &Instance, placement: &Placement) -> Vec<Route> {
     routes.filter(|route| route.requests > 0).collect()
 }
 
-/// A minimum-cost flow from each entry to one sink, through a station or straight to it as the MBS.
-/// An arc costs what it saves less than the entry's best offer.
+/// The transport from the entries to the stations that saves most.
 fn cheapest_flow(instance: &Instance, placement: &Placement) -> Vec<Route> {
-    let holders = Holders::new(placement);
-    let entries: Vec<Vec<Offer>> =
-        holders.offers(instance).map(Vec::from_iter).filter(|offers| !offers.is_empty()).collect();
-    let mut flow = MinCostFlow::default();
-    let sink = flow.add_node(-entries.iter().map(|offers| offers[0].route.requests as i64).sum::<i64>());
-    let stations: IdVec<StationId, _> = instance.stations().map(|_| flow.add_node(0)).collect();
-    for (station, &node) in stations.iter() {
-        flow.add_arc(node, sink, instance.bandwidth(station) as i64, 0);
+    let mut transport = Transport::new(instance.stations().map(|station| instance.bandwidth(station) as i64));
+    let mut all: Vec<Offer> = Vec::new();
+    for offers in Holders::new(placement).offers(instance) {
+        let first = all.len();
+        all.extend(offers);
+        let requests = all.get(first).map_or(0, |offer| offer.route.requests as i64);
+        transport.add(requests, all[first..].iter().map(|offer| (offer.route.station.into(), offer.saving)));
     }
-    let mut arcs = Vec::new();
-    for offers in &entries {
-        let requests = offers[0].route.requests as i64;
-        let (source, best) = (flow.add_node(requests), offers.iter().fold(0, |best, it| it.saving.max(best)));
-        flow.add_arc(source, sink, requests, best);
-        for &Offer { route, saving } in offers {
-            arcs.push((route, flow.add_arc(source, stations[route.station], requests, best - saving)));
-        }
-    }
-    flow.solve(None, &Settings::default()).expect("the MBS takes what is left, and nothing stops the flow");
-    let routes = arcs.into_iter().map(|(route, arc)| Route { requests: flow.flow(arc) as u64, ..route });
+    let routes =
+        all.iter().zip(transport.solve()).map(|(offer, sent)| Route { requests: sent as u64, ..offer.route });
     routes.filter(|route| route.requests > 0).collect()
 }
 

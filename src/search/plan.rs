@@ -22,7 +22,7 @@ pub struct Search<'a> {
     pub brancher: Brancher<'a>,
     pricer: Pricer<'a>,
     placer: Placer<'a>,
-    pub policy: &'a Policy,
+    policy: &'a Policy,
 }
 
 impl<'a> Search<'a> {
@@ -55,12 +55,16 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub fn round(&mut self, round: u32, settings: &Settings) -> Result<()> {
+    /// A large network packs greedily only if it is far from its bound: after the first round or,
+    /// where sizes differ and that round is slow, before it.
+    fn is_greed_due(&self, round: u32) -> bool {
         let is_far = self.gap() > self.bound.most_saved / self.policy.greedy_gap;
-        if self.network.link_count() > self.policy.greedy_up_to
-            && round == u32::from(self.network.has_equal_sizes())
-            && is_far
-        {
+        let due = if self.network.has_equal_sizes() { 1 } else { 0 };
+        self.network.link_count() > self.policy.greedy_up_to && round == due && is_far
+    }
+
+    pub fn round(&mut self, round: u32, settings: &Settings) -> Result<()> {
+        if self.is_greed_due(round) {
             self.pack_greedily(settings);
         }
         self.pricer.turn(round, &mut self.bound, self.incumbent.saved(), settings);
