@@ -60,6 +60,11 @@ impl Error {
         self
     }
 
+    /// For options that were typed as the library names them, which no front end must respell.
+    pub(crate) fn in_own_words(self) -> Self {
+        if let Self::Options(advice) = self { Self::Input(advice.text) } else { self }
+    }
+
     /// Blames the value of an option.
     pub(crate) fn in_option(self, option: &'static str) -> Self {
         let (text, mut options) = (format!("`{option}`: {self}"), vec![option]);

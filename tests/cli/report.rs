@@ -84,6 +84,43 @@ fn an_instance_file_can_vary_along_a_numeric_axis() {
     assert_eq!(hashes.len(), 10);
 }
 
+const TOWN: &str = "[import]\nstations = 'examples/town/sites.csv'\nusers = 'examples/town/users.csv'\nfile_size = '500MB'\n";
+
+#[test]
+fn an_import_in_the_study_gives_the_instances_that_the_command_gives() {
+    let desk = Desk::new();
+    let study = format!(
+        "methods = ['optimal']\nvary.storage = ['500MB', '1GB', '2GB']\n{TOWN}files = 9\nrequests_per_user = 5"
+    );
+    sweep(&desk, &study, "");
+    let runs = rows(&desk, "out/runs.csv");
+    assert_eq!(runs.len(), 30);
+    let by_hand = desk.shell(
+        "workbench import --stations examples/town/sites.csv --users examples/town/users.csv --file-size 500MB \
+         --files 9 --requests-per-user 5 --storage 1GB --seed 3 | sha256sum",
+    );
+    let run = runs.iter().find(|run| run["storage"] == "1GB" && run["seed"] == "3").unwrap();
+    assert!(by_hand.out.starts_with(&run["instance_hash"]));
+    let drawn = texts(&desk, "s");
+    assert!(drawn.contains(&"storage of a station (GB)".into()) && drawn.contains(&"2".into()), "{drawn:?}");
+    assert!(desk.read("out/report.html").contains("zipf = 0.8"));
+
+    let ran = || desk.run("sweep s.toml --output out").exits(0).err;
+    assert!(ran().starts_with("0 runs done"));
+    desk.write("examples/town/users.csv", desk.read("examples/town/users.csv") + "\n");
+    assert!(ran().starts_with("30 runs done"));
+    // With the requests given, nothing is drawn, and one seed is enough.
+    sweep(
+        &desk,
+        &format!(
+            "methods = ['greedy']\nvary.range = [1, '0.3km']\n{TOWN}requests = 'examples/town/requests.csv'"
+        ),
+        "",
+    );
+    assert_eq!(column(&desk, "out/runs.csv", "seed"), ["1", "1"]);
+    assert!(desk.read("out/report.html").contains("Warning: no user is covered"));
+}
+
 #[test]
 fn a_general_instance_has_costs_and_ratios_and_its_gap_is_about_the_cost() {
     let desk = Desk::new();

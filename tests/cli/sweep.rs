@@ -156,6 +156,11 @@ fn a_bad_study_names_its_line() {
         ("[figure]\nnames = { gredy = 'G' }", "did you mean \"greedy\"?"),
         ("[figure]\nxlabel = 'S'", "did you mean \"x_label\"?"),
         ("[figure]\nwidth = 3.5", "millimetres"),
+        ("[import]\nstations = 'none.csv'", "line 2, column 1: stations: "),
+        ("[import]\nrange = 5", "needs `stations`"),
+        ("[import]\nstorge = 5", "line 2, column 1: storge: there is no option"),
+        ("[import]\nstations = 'examples/town/sites.csv'", "`file_size`"),
+        ("scenario.users = 5\n[import]\nrange = 5", "no `scenario`"),
         ("[change]\nstorage = 1", "needs `instances`"),
         (
             "instances = ['fixtures/fig2.json']\n[vary]\nstorge = [1]",

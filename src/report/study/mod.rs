@@ -15,6 +15,7 @@ use std::path::PathBuf;
 
 use files::Files;
 use grid::Grid;
+use indexmap::IndexSet;
 use maud::{Markup, html};
 use quantity::Quantity;
 
@@ -48,7 +49,10 @@ pub fn publish(results: &Results, timings: bool) -> Result<Published<'_>> {
 
 impl Forms for Published<'_> {
     fn text(&self) -> Vec<Block> {
-        let mut blocks = Vec::new();
+        let warnings = self.results.plan.experiments.iter().flat_map(|it| &it.warnings);
+        let mut blocks = Vec::from_iter(
+            IndexSet::<_>::from_iter(warnings).into_iter().map(|it| Block::Line(format!("warning: {it}"))),
+        );
         if let [only] = &self.results.plan.experiments[..]
             && only.plot != Plot::RatioBound
         {
@@ -126,6 +130,10 @@ fn section(files: &mut Files, grid: &Grid<'_>, timings: bool) -> Markup {
     html! {
         h2 { (printable(&experiment.title)) }
         (setup::fixed_parameters(experiment))
+        @if !experiment.facts.is_empty() {
+            details { summary { "What the import understood, at the first point with seed 1" } (blocks(&[Block::Listing(experiment.facts.join("\n"))])) }
+        }
+        @for warning in &experiment.warnings { p { strong { "Warning: " (printable(warning)) } } }
         @if let Some(note) = grid.routing_note() { p { (printable(&note)) } }
         div.figures {
             (files.figure(name, "", Some(grid.main_figure())))

@@ -40,6 +40,7 @@ pub struct Section {
     methods: Option<Spanned<Vec<String>>>,
     figure: Option<Spanned<Look>>,
     pub scenario: Keyed<Value>,
+    pub import: Keyed<Value>,
     pub change: Keyed<Value>,
     pub vary: Keyed<Vec<Value>>,
     pub instances: Vec<Spanned<String>>,
@@ -239,7 +240,8 @@ impl Reader<'_> {
         let count = vary.fold(section.instances(top).len().max(1) as u128, u128::saturating_mul);
         let runs = count.saturating_mul(methods.len().max(1) as u128).saturating_add(runs_a_seed(plan));
         limits::RUNS.check(runs.saturating_mul(plan.seeds.len() as u128))?;
-        let Points { parameters, points, is_random } = self.points(section, plot)?;
+        let Points { parameters, points, is_random, account } =
+            self.points(section, plot).map_err(Error::in_own_words)?;
         let title = section.title.as_deref().or(top.title.as_deref()).unwrap_or(name).into();
         let look = self.look(section, own)?;
         plan.experiments.push(Experiment {
@@ -250,6 +252,8 @@ impl Reader<'_> {
             parameters,
             points,
             look,
+            facts: account.facts,
+            warnings: account.warnings.iter().map(ToString::to_string).collect(),
         });
         Ok(is_random)
     }

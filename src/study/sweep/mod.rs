@@ -3,6 +3,7 @@
 
 mod changes;
 mod definition;
+mod imported;
 mod look;
 pub mod paper;
 mod plan;

@@ -87,6 +87,12 @@ pub struct Experiment {
     pub points: Vec<Point>,
     #[serde(default)]
     pub look: Look,
+    /// What an import understood at the first point.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub facts: Vec<String>,
+    /// What looked wrong to it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

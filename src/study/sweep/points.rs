@@ -1,15 +1,17 @@
-//! The points of an experiment: every combination of what varies, on a scenario or on files.
+//! The points of an experiment: every combination of what varies, on a scenario, an import or files.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use toml::{Spanned, Table, Value};
 
 use super::changes::Changes;
 use super::definition::{Keyed, Reader, Section};
+use super::imported::Imported;
 use super::plan::{Plot, Point, hash_instance};
 use super::source::{Named, Source, typed};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::text::quoted;
+use crate::formats::import::Account;
 use crate::formats::json::with_near_miss;
 use crate::formats::read_instance;
 use crate::study::Scenario;
@@ -20,12 +22,21 @@ pub struct Points {
     pub points: Vec<Point>,
     /// Each seed gives other instances.
     pub is_random: bool,
+    pub account: Account,
 }
 
 /// The varied values of a point, and all its parameters.
 type Setting = (Vec<String>, Table);
 
 impl Section {
+    /// How many ways to get instances it names.
+    fn sources(&self) -> usize {
+        [self.scenario.len(), self.import.len(), self.instances.len()]
+            .into_iter()
+            .filter(|&keys| keys > 0)
+            .count()
+    }
+
     /// An experiment's own list or table, or else the top's.
     pub(super) fn vary<'a>(&'a self, top: &'a Self) -> &'a Keyed<Vec<Value>> {
         if self.vary.is_empty() { &top.vary } else { &self.vary }
@@ -39,6 +50,21 @@ impl Section {
 impl Reader<'_> {
     pub(super) fn points(&self, section: &Section, plot: Plot) -> Result<Points> {
         let top = self.top;
+        // An experiment that names a source of its own takes none from the top.
+        let origin = if section.sources() > 0 { section } else { top };
+        if let Some(key) = origin.import.keys().next() {
+            if origin.sources() > 1
+                || !origin.change.is_empty()
+                || !section.change.is_empty()
+                || plot == Plot::RatioBound
+            {
+                let error = invalid!(
+                    "[import] makes the instances, so no `scenario`, `instances` or [change] goes with it"
+                );
+                return Err(self.at(key.span())(error));
+            }
+            return self.of_import(section);
+        }
         let Some(first) = section.instances(top).first() else {
             return match section.change.keys().chain(top.change.keys()).next() {
                 Some(key) => Err(self.at(key.span())(invalid!("[change] needs `instances` to change"))),
@@ -76,7 +102,22 @@ impl Reader<'_> {
             Ok(Point { values, source: Source::Scenario(scenario) })
         };
         let points = grid.into_iter().map(point).collect::<Result<_>>()?;
-        Ok(Points { parameters: keys(vary), points, is_random: true })
+        Ok(Points { parameters: keys(vary), points, is_random: true, ..Points::default() })
+    }
+
+    /// Only the first point is imported here: a long log would take as long as the study's runs.
+    fn of_import(&self, section: &Section) -> Result<Points> {
+        let (vary, fixed, mut known) =
+            (section.vary(self.top), [&self.top.import, &section.import], BTreeMap::new());
+        let mut imported = |table: &Table| Imported::new(named(table), self.folder, &mut known);
+        let grid = self.grid(fixed, vary, |table| imported(table).map(drop))?;
+        let first = imported(&grid[0].1)?;
+        let (instance, account) = first.load(1)?;
+        let is_random = hash_instance(&instance) != hash_instance(&first.load(2)?.0);
+        let point =
+            |(values, table): Setting| Ok(Point { values, source: Source::Import(imported(&table)?) });
+        let points = grid.into_iter().map(point).collect::<Result<_>>()?;
+        Ok(Points { parameters: keys(vary), points, is_random, account })
     }
 
     /// The instance is the x axis if nothing else varies. Otherwise each gets a panel.
@@ -112,9 +153,9 @@ impl Reader<'_> {
         &self,
         fixed: [&Keyed<Value>; 2],
         vary: &Keyed<Vec<Value>>,
-        check: impl Fn(&Table) -> Result<()>,
+        mut check: impl FnMut(&Table) -> Result<()>,
     ) -> Result<Vec<Setting>> {
-        let set = |table: &mut Table, key: &Spanned<String>, value: &Value| {
+        let mut set = |table: &mut Table, key: &Spanned<String>, value: &Value| {
             // A count may be typed 3.0.
             let whole = value.as_float().filter(|it| it.fract() == 0.0 && it.abs() < 1e15);
             table.insert(

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::changes::Changes;
+use super::imported::Imported;
 use super::plan::{hash_instance, hash_json};
 use crate::base::error::{Error, Result, invalid};
 use crate::caching::Instance;
@@ -19,6 +20,7 @@ pub type Named = BTreeMap<String, String>;
 #[serde(rename_all = "kebab-case")]
 pub enum Source {
     Scenario(Scenario),
+    Import(Imported),
     File {
         path: PathBuf,
         /// Of the instance as the file has it.
@@ -42,6 +44,7 @@ impl Source {
     pub fn load(&self, seed: u64) -> Result<(Instance, String)> {
         let instance = match self {
             Self::Scenario(scenario) => scenario.generate(seed)?,
+            Self::Import(imported) => imported.load(seed).map_err(Error::in_own_words)?.0,
             Self::File { path, hash, changes } => {
                 let instance = read_instance(path)?;
                 if hash_instance(&instance) != *hash {
@@ -61,6 +64,7 @@ impl Source {
     pub(super) fn identity(&self) -> String {
         match self {
             Self::Scenario(scenario) => hash_json(scenario),
+            Self::Import(imported) => imported.identity(),
             Self::File { hash, changes, .. } if changes.is_empty() => hash.clone(),
             Self::File { hash, changes, .. } => hash_json(&(hash, changes)),
         }
@@ -69,6 +73,7 @@ impl Source {
     pub(super) fn files(&self) -> Vec<&Path> {
         match self {
             Self::Scenario(_) => Vec::new(),
+            Self::Import(imported) => imported.files().collect(),
             Self::File { path, .. } => vec![path],
         }
     }
@@ -83,6 +88,7 @@ impl Source {
                     fields.filter(|(name, _)| *name != "users" || scenario.total_requests.is_none());
                 in_force.map(|(name, value)| (name.clone(), typed(value, value.as_str()))).collect()
             }
+            Self::Import(imported) => imported.parameters(),
             Self::File { path, hash, changes } => {
                 [("instance".into(), described(path, hash))].into_iter().chain(changes.clone()).collect()
             }
