@@ -96,6 +96,7 @@ pub fn tables(bytes: &[u8]) -> Option<()> {
 }
 
 pub fn study(bytes: &[u8]) -> Option<()> {
-    let input = input(bytes).filter(|it| !it.text.contains("instances") && !it.text.contains("external"))?;
+    let input = input(bytes)
+        .filter(|it| !["instances", "import", "external"].iter().any(|key| it.text.contains(key)))?;
     sweep::Plan::new(&input, "".as_ref(), &sweep::Overrides::default()).ok().map(drop)
 }

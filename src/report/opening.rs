@@ -6,6 +6,7 @@ use super::comparison::{objective, tell_requests};
 use super::{Block, rounded};
 use crate::base::exact::{float, show};
 use crate::base::status::Status;
+use crate::base::text::grouped;
 use crate::claims::{Claim, Fault, Statement, Verdict};
 use crate::compare::{Comparison, FacilityComparison};
 
@@ -16,7 +17,10 @@ pub fn of_caching(comparison: &Comparison) -> Block {
     let (facts, bounds) = (&comparison.instance, comparison.cost_bounds());
     let (bound, best) = (bounds.start(), bounds.end());
     let does = match facts.cost_is_load {
-        true => format!("leaves {best} of the {} to the macro station (MBS)", tell_requests(facts.requests)),
+        true => {
+            let load = best.as_count().map_or_else(|| best.to_string(), grouped);
+            format!("leaves {load} of the {} to the macro station (MBS)", tell_requests(facts.requests))
+        }
         false => format!("costs {best}"),
     };
     let first = match comparison.optimum.cost_bound() {

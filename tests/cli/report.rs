@@ -63,7 +63,7 @@ fn one_instance_gives_no_interval_and_no_bound_gives_no_gap() {
     let text = sweep(&desk, study, "");
     assert!(text.contains("share one instance") && !text.contains("± 0"), "{text}");
     assert_eq!(column(&desk, "out/summary.csv", "load_low"), ["", ""]);
-    assert!(desk.read("out/tables/s.tex").contains("& \\textbf{2.00} & 8.00 &"));
+    assert!(desk.read("out/tables/s.tex").contains("& \\textbf{2.00} & 8.00 \\\\"));
     assert!(desk.read("out/tables/s-gap.tex").contains("& 300.00 \\\\"));
     sweep(&desk, study, "--methods greedy");
     assert!(!desk.path("out/tables/s-gap.tex").exists() && !desk.path("out/figures/s-gap.pdf").exists());
@@ -135,7 +135,7 @@ fn a_general_instance_has_costs_and_ratios_and_its_gap_is_about_the_cost() {
     let study = "instances = ['two.json']\nmethods = ['optimal']\nexternal.big = 'cat big.json'\nplot = 'byte_hit_ratio'";
     let text = sweep(&desk, study, "");
     assert!(text.starts_with("Byte hit ratio"), "{text}");
-    assert!(desk.read("out/tables/s.tex").contains("& 0.400 & \\textbf{0.600} &"));
+    assert!(desk.read("out/tables/s.tex").contains("& 0.400 & \\textbf{0.600} \\\\"));
     let values = |name| column(&desk, "out/summary.csv", name);
     assert_eq!([values("cost"), values("mean_cost")], [["1.2", "2.1"], ["0.4", "0.7"]]);
     assert_eq!([values("hit_ratio"), values("least_gap_percent")], [["0.6667", "0.3333"], ["0", "75"]]);

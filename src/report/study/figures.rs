@@ -59,10 +59,13 @@ impl Grid<'_> {
             })
         };
         let mut chart = self.against_x(axis, |rows| self.lines(Quantity::Cost, rows, gap));
+        if self.series().any(|series| series.count() > 0 && series.gap().is_none()) {
+            chart.notes.insert(0, "A point is missing where some seed has no bound above 0.".into());
+        }
         if self.series().any(|series| series.unproven() > 0) {
             chart
                 .notes
-                .push("There each bar spans all that the gap can be, and the marker is its middle.".into());
+                .push("At ‡, each bar spans all that the gap can be; the marker is its middle.".into());
         }
         chart
     }

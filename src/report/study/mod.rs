@@ -58,7 +58,7 @@ impl Forms for Published<'_> {
         {
             let grid = Grid::new(self.results, only);
             blocks.push(Block::Line(grid.heading(grid.plotted().1)));
-            blocks.push(Block::Table(grid.main_table()));
+            blocks.push(Block::Table(grid.full_table()));
             blocks.extend(grid.footnotes().into_iter().map(Block::Line));
             blocks.extend(grid.routing_note().map(Block::Paragraph));
             if self.timings {
@@ -127,6 +127,7 @@ fn section(files: &mut Files, grid: &Grid<'_>, timings: bool) -> Markup {
     let (experiment, name) = (grid.experiment, &grid.experiment.name);
     let (has_runs, has_gaps) = (experiment.plot != Plot::RatioBound, grid.has_gaps());
     let has_times = timings && has_runs;
+    files.table(name, "", Some(grid.main_table()));
     html! {
         h2 { (printable(&experiment.title)) }
         (setup::fixed_parameters(experiment))
@@ -142,7 +143,7 @@ fn section(files: &mut Files, grid: &Grid<'_>, timings: bool) -> Markup {
             (files.figure(name, "-time", has_times.then(|| grid.means(Quantity::Seconds))))
             (files.figure(name, "-time-profile", grid.profile(Quantity::Seconds).filter(|_| has_times)))
         }
-        (files.table(name, "", Some(if has_runs { grid.main_table() } else { grid.ratio_bound_table() })))
+        (grid.full_table().html())
         (files.table(name, "-gap", has_gaps.then(|| grid.gap_table())))
         @if has_runs && !has_gaps {
             p { "No gap to the optimum is given, since no method proves a bound above 0 here. " code { "optimal" } " proves bounds." }

@@ -6,7 +6,7 @@ use super::grid::{Caveat, Grid, Row, uncovered_share};
 use super::quantity::{Quantity, decimals};
 use crate::base::text::counted;
 use crate::report::{DASH, Table, or_dash};
-use crate::study::sweep::{Estimate, Series, paper};
+use crate::study::sweep::{Estimate, Plot, Series, paper};
 
 /// A value as it is shown, and its rank: the lowest of a row is the best.
 struct Cell {
@@ -23,13 +23,25 @@ impl Cell {
 }
 
 impl Grid<'_> {
-    /// What the experiment plots, with the share of requests that no station covers and the optima proven.
+    /// What the experiment plots.
     pub fn main_table(&self) -> Table {
+        if self.experiment.plot == Plot::RatioBound {
+            return self.ratio_bound_table();
+        }
         let (quantity, label) = self.plotted();
         let places = self.decimals(quantity);
-        let mut table = self.table(label, &self.names(quantity), |series, _| {
+        self.table(label, &self.names(quantity), |series, _| {
             Some(Cell::of(quantity.mean(series)?, places, quantity.is_ratio()))
-        });
+        })
+    }
+
+    /// The same with what a paper's column has no room for: the share of requests that no station
+    /// covers, and the optima proven.
+    pub fn full_table(&self) -> Table {
+        let mut table = self.main_table();
+        if self.series().next().is_none() {
+            return table;
+        }
         self.add_column(&mut table, "uncovered (%)", |row| {
             or_dash(uncovered_share(&row.series).map(|it| it.show(1)))
         });
@@ -98,7 +110,7 @@ impl Grid<'_> {
         })
     }
 
-    pub fn ratio_bound_table(&self) -> Table {
+    fn ratio_bound_table(&self) -> Table {
         let mut table = self.of_points();
         self.add_column(&mut table, "factor", |row| {
             or_dash(paper::ratio_bound(&row.point.source).map(|it| format!("{it:.2}")))

@@ -30,6 +30,12 @@ pub struct Hashed {
 
 impl Hashed {
     fn new(path: PathBuf) -> Result<Self> {
+        if path.exists() && !path.is_file() {
+            return Err(invalid!(
+                "{}: a study reads its tables many times, so this must be a plain file",
+                path.display()
+            ));
+        }
         let mut copied = Ok(0);
         let hash = hash(|out| {
             copied = File::open(&path).and_then(|mut file| std::io::copy(&mut file, out));
