@@ -254,8 +254,6 @@ class Set:
                     for i, use in usage.items():
                         for k in instance.users_of[n, i]:
                             toll[k, i, n] += price * use
-            elif row[0] >= len(self.cuts if kind == "cut" else place.splits):
-                raise Flaw(f"no such {kind}")
             elif kind == "cut":
                 constant += self.price_cut(self.cuts[row[0]], price, worth, toll)
             else:
@@ -329,10 +327,11 @@ class Set:
                 raise Flaw("a tree goes on after its last leaf")
             place, branch = waiting.pop(), node.get("branch")
             changes = dict(prices_in(node))
-            for kind in ("cut", "split"):
-                changes.update(
-                    {(kind, natural(at)): natural(price) for at, price in node.get(kind + "s", [])}
-                )
+            for kind, count in (("cut", len(self.cuts)), ("split", len(place.splits))):
+                for at, price in node.get(kind + "s", []):
+                    if natural(price) and natural(at) >= count:
+                        raise Flaw(f"no such {kind}")
+                    changes[kind, at] = price
             place, exact = replace(place, prices=place.prices | changes), set(map(str, node.get("exact", [])))
             lists = ((key == "cached", node.get(key, {})) for key in ("uncached", "cached"))
             fixed = [(self.item(n, i), cached) for cached, at in lists for n in at for i in at[n]]

@@ -90,10 +90,11 @@ impl<'a> Brancher<'a> {
         Ok(Some(finding.most_saved.unwrap_or(most_saved)))
     }
 
-    /// Writes what proves the most. A large tree takes long to write and check, so it must be asked for, and finished.
+    /// Writes what proves the most. A search that a limit has stopped has no time to check a bulky tree.
     pub fn record(&self, bound: &Bound, saved: Value, instance: &Instance, certificate: &mut Certificate) {
         let by_prices = bound.prices.most_saved(self.network);
-        let whole = |tree: &Tree<'_>| tree.is_small() || (self.policy.certifies && bound.most_saved == saved);
+        let most_bulk = if self.policy.certifies { usize::MAX } else { self.policy.most_bulk };
+        let whole = |tree: &Tree<'_>| tree.bulk() <= if bound.most_saved == saved { most_bulk } else { 0 };
         let proven = |tree: &Tree<'_>| if whole(tree) { tree.most_saved() } else { tree.trunk_bound() };
         match self.tree.as_ref().filter(|tree| proven(tree) < by_prices) {
             Some(tree) => tree.record(whole(tree), instance, certificate),

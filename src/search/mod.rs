@@ -91,10 +91,15 @@ fn search(
         let mut searches = crew::map(settings, networks.iter().collect(), begin);
         play_rounds(instance, &mut searches, gap, policy, settings).map(|()| searches)
     })?;
+    let is_closed = searches.iter().all(|search| search.gap() == 0);
     let (solved, certificate) = conclude(instance, searches, policy)?;
     // The certificate's checker needs as much memory again.
     drop(networks);
-    solved.certified(certificate, instance)
+    let mut solved = solved.certified(certificate, instance)?;
+    if is_closed && solved.bound_ticks() < Some(solved.checked.cost_ticks()) {
+        solved.note = Some("checking its proof takes more work than a certificate may ask for".into());
+    }
+    Ok(solved)
 }
 
 fn play_rounds(

@@ -17,6 +17,8 @@ pub struct Policy {
     pub rounds: u32,
     /// Only a certificate counts as a proof.
     pub certifies: bool,
+    /// Without that, a finished tree of more bulk is not written.
+    pub most_bulk: usize,
     /// With fewer links, threads cost more than they save.
     pub threads_from: u64,
     /// Earlier rounds are short and often the last, so their branching waits for what annealing finds.
@@ -90,6 +92,7 @@ impl Policy {
     pub const TUNED: Self = Self {
         rounds: u32::MAX,
         certifies: false,
+        most_bulk: 5,
         threads_from: 2_000,
         side_by_side_from: 4,
         greedy_up_to: 500_000,

@@ -83,7 +83,7 @@ fn verify_lists_every_violation_and_routes_a_bare_placement() {
     assert_eq!(
         desk.json("verify fixtures/fig2.json bare.json"),
         json!({
-            "feasible": true, "cost": 6, "mbs_load": 6, "violations": [], "certified_lower_bound": null,
+            "feasible": true, "cost": 6, "mbs_load": 6, "violations": [], "certified_lower_bound": null, "optimal": false,
             "hit_ratio": 7.0 / 13.0, "byte_hit_ratio": 7.0 / 13.0, "mean_cost": 6.0 / 13.0,
         })
     );

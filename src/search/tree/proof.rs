@@ -15,8 +15,8 @@ use crate::search::prices::Prices;
 
 id_type!(NodeId);
 
-/// The most changes of a price, and nodes times links, in a small tree: a few megabytes, and a second to check.
-const SMALL: (usize, usize) = (200_000, 30_000_000);
+/// The changes of a price, and the nodes times links, that take about a quarter of a second to write and check.
+const BULK: (usize, usize) = (100_000, 10_000_000);
 
 #[derive(Default)]
 pub struct Node {
@@ -131,10 +131,10 @@ impl Tree<'_> {
         self.core.most_saved(self.trunk.best.0).max(self.trunk.fixed_against)
     }
 
-    /// Whether the nodes below the root are few enough to write and check after a limit has been reached.
-    pub fn is_small(&self) -> bool {
+    /// About how long the nodes below the root take to write and check, in whole quarters of a second.
+    pub fn bulk(&self) -> usize {
         let prices: usize = self.nodes.values().map(|node| node.prices.len()).sum();
-        prices <= SMALL.0 && self.nodes.len() * self.core.network.link_count() <= SMALL.1
+        (prices / BULK.0).max(self.nodes.len() * self.core.network.link_count() / BULK.1)
     }
 
     fn all_nodes(&self) -> Vec<certificate::Node> {
