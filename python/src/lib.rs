@@ -16,6 +16,7 @@ mod fault;
 mod files;
 mod function;
 mod keywords;
+mod logs;
 mod problem;
 mod solving;
 mod studies;
@@ -42,6 +43,7 @@ mod _core {
         facility::Facility,
         fault::SolverError,
         files::{read, reduce, save, serialize, write},
+        logs::{generate_log, import_tables, replay_log},
         solving::{compare, evaluate, methods, solve, solvers, verify},
         studies::{generate, hunt, report, sweep},
     };

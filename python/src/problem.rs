@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use workbench::report::{Format, Render};
-use workbench::{AnyInstance, Input, Problem, Result};
+use workbench::{AnyInstance, Input, Problem, Result, Stream};
 
 use crate::arrays::{Array, Numbers, Table};
 use crate::caching::Caching;
@@ -40,6 +40,13 @@ impl Source {
         match self {
             Self::Memory(name, content) => Input::from_reader(name, &content[..]),
             Self::File(path) => Input::read(path),
+        }
+    }
+
+    pub fn stream(&self) -> Result<Stream<'_>> {
+        match self {
+            Self::Memory(name, content) => Stream::from_reader(name, &content[..]),
+            Self::File(path) => Stream::open(path),
         }
     }
 }

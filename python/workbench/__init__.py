@@ -18,12 +18,14 @@ from ._core import SolverError
 from ._facility import FacilityInstance
 from ._files import generate, read, reduce
 from ._instance import Instance
+from ._logs import generate_log, import_tables, replay
 from ._methods import methods
 from ._results import (
     Comparison,
     Evaluation,
     Explanation,
     FacilityResult,
+    Replay,
     Result,
     Study,
     Verification,
@@ -42,6 +44,7 @@ __all__ = [
     "FacilityResult",
     "Instance",
     "Options",
+    "Replay",
     "Result",
     "Solution",
     "SolverError",
@@ -52,11 +55,14 @@ __all__ = [
     "evaluate",
     "explain",
     "generate",
+    "generate_log",
     "hunt",
+    "import_tables",
     "methods",
     "plot",
     "read",
     "reduce",
+    "replay",
     "report",
     "solve",
     "solvers",

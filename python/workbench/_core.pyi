@@ -8,6 +8,8 @@ from ._call import Call
 Source: TypeAlias = str | tuple[str, bytes]
 Stated: TypeAlias = Source | dict[str, Any]
 Forms: TypeAlias = tuple[str, str, str]
+#: What was understood, and what looks wrong.
+Told: TypeAlias = tuple[list[str], list[str]]
 
 VERSION: str
 
@@ -83,3 +85,10 @@ def explain(
     instance: Caching, solution: Stated | None, call: Call
 ) -> tuple[Forms, str, tuple[Caching, bytes] | None]: ...
 def regret(instance: Caching, solution: Stated, made_for: Caching | None, call: Call) -> Forms: ...
+def import_tables(
+    stations: Source, users: Source | None, requests: Source | None, flags: list[tuple[str, str]], call: Call
+) -> tuple[Caching, Told]: ...
+def replay(
+    instance: Caching, log: Source, policies: list[str], flags: list[tuple[str, str]], call: Call
+) -> tuple[Forms, Told]: ...
+def generate_log(instance: Caching, path: str, call: Call) -> None: ...

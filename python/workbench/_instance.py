@@ -93,6 +93,9 @@ class Instance(Problem[_core.Caching]):
     there are positions, then the first column.
     """
 
+    #: What `import_tables` understood of its inputs.
+    account: str = ""
+
     def __init__(
         self,
         demand: Data,

@@ -26,7 +26,7 @@ Forms: TypeAlias = tuple[str, str, str]
 
 ROUTE = np.dtype([("user", np.int64), ("file", np.int64), ("station", np.int64), ("requests", np.float64)])
 #: CSV columns that stay text, even if a method is called "1".
-TEXT_COLUMNS = ("method", "experiment", "instance", "instance_hash", "version", "station", "policy")
+TEXT_COLUMNS = ("method", "experiment", "instance", "instance_hash", "version", "policy", "period")
 
 
 def data_frame(csv: str) -> pd.DataFrame:
@@ -269,6 +269,17 @@ class Explanation(Report):
     upgrades: list[dict[str, Any]]
     #: The instance with the best upgrade, and a solution that shows its gain: the arguments of `verify`.
     best_upgrade: tuple[Instance, dict[str, Any]] | None
+
+
+class Replay(Report):
+    """What `replay` found. `to_pandas` has a row for each policy and period, and one for the period "all"."""
+
+    #: For each policy and storage: "hit_ratio", "cost" and so on, and the same for its "periods".
+    policies: list[dict[str, Any]]
+    #: The requests that filled the caches and were not counted.
+    warm_up_requests: int
+    #: What was understood of the log.
+    account: str
 
 
 class Witness(Report):

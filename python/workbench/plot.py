@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import csv
 import io
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _arrays as arrays
 from ._arrays import Array
 from ._instance import Instance
-from ._results import Comparison, Outcome, Result, Study
+from ._results import Comparison, Outcome, Replay, Result, Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["comparison", "gap", "network", "study"]
+__all__ = ["comparison", "gap", "network", "replay", "study"]
 
 _METRES_A_DEGREE = 111_195
 #: Stations are labelled with their caches up to this many of them, and of files in each.
@@ -34,6 +34,16 @@ def _axes(ax: Axes | None) -> Axes:
 def _text(text: str) -> str:
     """Users' text, which Matplotlib must not read as mathematics or hide from a legend."""
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def _marker(at: int) -> str:
+    return "osD^v<>"[at % 7]
+
+
+def _label(ax: Axes, x: str, y: str) -> None:
+    ax.set_xlabel(x.replace("_", " ").capitalize())
+    ax.set_ylabel(y.replace("_", " ").capitalize())
+    ax.legend()
 
 
 def _two_rows(count: int, height: float) -> Array:
@@ -171,12 +181,29 @@ def study(study: Study, y: str = "cost", *, experiment: str | None = None, ax: A
             points.sort(key=lambda row: float(row[x]))
         xs = np.array([float(row[x]) if is_numeric else _text(row[x]) for row in points])
         mean, low, high = (np.array([float(row[name] or "nan") for row in points]) for name in measures)
-        ax.errorbar(
-            xs, mean, [mean - low, high - mean], marker="osD^v<>"[at % 7], capsize=3, label=_text(label)
-        )
-    ax.set_xlabel(x.replace("_", " ").capitalize())
-    ax.set_ylabel(y.replace("_", " ").capitalize())
-    ax.legend()
+        ax.errorbar(xs, mean, [mean - low, high - mean], marker=_marker(at), capsize=3, label=_text(label))
+    _label(ax, x, y)
+    return ax
+
+
+def replay(replay: Replay, y: str = "hit_ratio", *, ax: Axes | None = None) -> Axes:
+    """A curve for each policy: against the storage where there are several, and else against the period.
+
+    `y` may also be "byte_hit_ratio", "cost" or "bytes_fetched".
+    """
+    if y not in replay.policies[0]:
+        raise ValueError(f"y is {y!r}, which is no figure of a policy")
+    is_by_storage = len({it.get("storage") for it in replay.policies}) > 1
+    x = "storage" if is_by_storage else "period"
+    curves: dict[str, list[dict[str, Any]]] = {}
+    for it in replay.policies:
+        curves.setdefault(it["policy"], []).extend([it] if is_by_storage else it["periods"])
+    ax = _axes(ax)
+    for at, (policy, points) in enumerate(curves.items()):
+        xs, ys = np.array(sorted((it[x], it[y]) for it in points), float).reshape(-1, 2).T
+        ax.plot(xs, ys, marker=_marker(at), label=_text(policy))
+    ax.locator_params(axis="x", integer=not is_by_storage)
+    _label(ax, x, y)
     return ax
 
 

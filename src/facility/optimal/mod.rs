@@ -19,7 +19,7 @@ use tree::Tree;
 use super::exact::{self, Form, NO_PACKING, Shape};
 use super::{Certificate, Checked, Costs, Instance, Solved, check, obstacle};
 use crate::base::error::{Error, Result};
-use crate::base::exact::{float, show};
+use crate::base::exact::float;
 use crate::base::ids::IdVec;
 use crate::base::settings::Settings;
 use crate::base::status::Status;
@@ -80,8 +80,8 @@ fn search(instance: &Instance, known: Solved, gap: f64, settings: &Settings) -> 
             return run.conclude(Some("stopped within the gap that was asked for".into()));
         }
         if run.tree.nodes.is_power_of_two() || run.tree.nodes.is_multiple_of(64) {
-            let best = if has_solution { show(&instance.money(cost)) } else { "none".into() };
-            settings.report(format_args!("best {best}, bound {}", show(&instance.money(bound))));
+            let shown = |ticks| float(&instance.money(ticks));
+            settings.report_bounds(has_solution.then(|| shown(cost)), Some(shown(bound)));
         }
         if let Some(turn) = nodes.filter(|_| run.tree.work >= work) {
             let may_improve = run.ask_solver(turn, settings)?;
