@@ -49,6 +49,7 @@ impl Keywords {
         parameters.c = self.get("c")?.unwrap_or(parameters.c);
         parameters.gap = self.get("gap")?.unwrap_or(parameters.gap);
         parameters.mapping = self.choice("mapping")?.unwrap_or_default();
+        parameters.proof = self.choice("proof")?.unwrap_or_default();
         Ok(parameters)
     }
 

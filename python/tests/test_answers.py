@@ -127,6 +127,19 @@ def test_a_routing_of_ones_own_is_checked_as_it_is():
     assert "out of its range" in wb.evaluate(fig2(), BEST, [[1, 0, 0, 1]]).violations[0]
 
 
+def test_a_certificate_proves_what_prices_alone_cannot():
+    cycle = wb.read(FIXTURES / "odd-cycle.json")
+    verification = wb.verify(cycle, wb.solve(cycle, proof="certificate"))
+    assert (verification.optimal, verification.certified_lower_bound) == (True, 1)
+    with pytest.raises(ValueError, match='is for the method "optimal"'):
+        wb.solve(cycle, "milp", proof="certificate")
+
+
+def test_an_unlimited_bandwidth_is_saved_as_such():
+    fig2(bandwidth=[5, None]).save("cell.json")
+    assert wb.read("cell.json").bandwidth.tolist() == [5, np.inf]
+
+
 def test_verify_checks_the_certificate_and_warns_of_a_false_statement():
     best = wb.solve(fig2())
     assert wb.verify(fig2(), best).certified_lower_bound == 2

@@ -218,6 +218,8 @@ class Verification(Report):
     violations: list[str]
     #: The bound on the least cost that its certificate proves, if it has one.
     certified_lower_bound: float | None = None
+    #: The certificate proves that no solution is better.
+    optimal: bool
 
 
 class Comparison(Report):

@@ -31,6 +31,8 @@ class Options(TypedDict, total=False):
     c: float
     #: How a `facility-*` method maps back to caching; "repaired" by default.
     mapping: Literal["repaired", "literal"]
+    #: With "certificate", the method "optimal" goes on until `verify` can check its bound with no solver.
+    proof: Literal["any", "certificate"]
 
 
 def known(options: Options) -> Options:
@@ -86,9 +88,11 @@ def solve(
         gap: Let "optimal" stop once (cost − bound) / cost is this small.
         start: A feasible solution to improve on, in any form that `verify` takes.
         progress: None shows it in a terminal or a notebook, and False never. A function gets each line.
-        **options: `solver`, `threads`, `seed`, `c` and `mapping`; see `Options`.
+        **options: `solver`, `threads`, `seed`, `proof`, `c` and `mapping`; see `Options`.
     """
     native, (names, functions) = either(instance)._native, choose([method])
+    if options.get("proof") == "certificate" and (method != "optimal" or not isinstance(instance, Instance)):
+        raise ValueError('proof="certificate" is for the method "optimal" on a caching instance')
     first = None if start is None else stated(instance, start)
     with call(progress, functions, time_limit=time_limit, gap=gap, **known(options)) as it:
         return _result(instance, _core.solve(native, names[0], first, it))

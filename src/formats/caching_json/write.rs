@@ -10,7 +10,13 @@ use crate::formats::json::{self, Capacity, Count, Entries, Name, Number, Point, 
 /// The format of this instance and of its solutions.
 pub fn format_of(instance: &Instance) -> u64 {
     let counts_requests = instance.departure().is_none() && instance.tick() == Decimal::ONE;
-    if counts_requests && instance.resources().len() == 1 { 1 } else { GENERAL }
+    // Format 1 would need a number for no limit, and that number could bind on other demand.
+    let is_limited = |station| instance.stated().capacity(station, ResourceId::BANDWIDTH).is_some();
+    if counts_requests && instance.resources().len() == 1 && instance.stations().all(is_limited) {
+        1
+    } else {
+        GENERAL
+    }
 }
 
 /// Every user has `in_range`, so a reader needs no geometry. Format 1 has its sizes in whole files.
