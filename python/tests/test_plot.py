@@ -19,7 +19,7 @@ def ax():
 def test_the_network_shows_caches_and_loads(ax):
     instance = fig2(files=["$\\oops$", "film"])
     assert wb.plot.network(instance, wb.solve(instance), ax=ax) is ax
-    assert [text.get_text() for text in ax.texts] == ["n1: \\$\\oops\\$", "n2: film"]
+    assert [text.get_text() for text in ax.texts] == ["n1: \\$\\oops\\$", "n2: film", "k1", "k2", "k3"]
     assert [it.get_array().tolist() for it in ax.collections if it.get_array() is not None] == [[0.2, 1]]
 
 
@@ -52,6 +52,19 @@ def test_a_study_has_means_and_intervals(ax):
     )
     # 4.303 is Student's t for 95% with two degrees of freedom.
     assert np.allclose([np.ptp(bar[:, 1]) / 2 for bar in bars.get_segments()], 4.303 * loads.sem(), rtol=1e-3)
+
+
+@pytest.mark.parametrize("method", ["optimal", "milp"])
+def test_the_history_is_in_the_units_of_the_cost(method):
+    cell = wb.generate(
+        stations=8, users=60, files=40, storage=3, range=200, rates=True, delay=(1, 9), size_spread=1
+    )
+    best = wb.solve(cell, method, time_limit=1)
+    found = best.history[np.isfinite(best.history["cost"])]
+    without_caches = wb.evaluate(cell, np.zeros((8, 40))).cost
+    assert len(best.history) > 1
+    assert (0.999 * best.cost <= found["cost"]).all() and (found["cost"] <= 1.001 * without_caches).all()
+    assert (best.history["lower_bound"] <= 1.001 * best.cost).all()
 
 
 def test_the_gap_falls_to_that_of_the_result(ax):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -109,14 +110,29 @@ def network(instance: Instance, result: Result | None = None, *, ax: Axes | None
             labels = [
                 f"{label}: {_cache(instance, files)}" for label, files in zip(labels, caches, strict=True)
             ]
-    for label, site in zip(labels if len(labels) <= _LABELLED[0] else [], sites, strict=False):
-        ax.annotate(
-            _text(label), site, (0, 8), textcoords="offset points", ha="center", fontsize="x-small", zorder=5
-        )
+    _annotate(ax, labels, sites, 9)
+    if not is_map:
+        _annotate(ax, instance.users, homes, -14)
     ax.set_title(
         _text(instance.name if result is None else f"{instance.name}: cost {result.cost} by {result.method}")
     )
     return ax
+
+
+def _annotate(ax: Axes, labels: Sequence[str], points: Array, rise: int) -> None:
+    if len(labels) <= _LABELLED[0]:
+        backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
+        for label, point in zip(labels, points, strict=True):
+            ax.annotate(
+                _text(label),
+                point,
+                (0, rise),
+                textcoords="offset points",
+                ha="center",
+                fontsize="small",
+                bbox=backing,
+                zorder=5,
+            )
 
 
 def _cache(instance: Instance, files: Array) -> str:
@@ -219,6 +235,8 @@ def gap(*results: Outcome, ax: Axes | None = None) -> Axes:
         ax.step(
             history["seconds"], percent, where="post", marker=".", clip_on=False, label=_text(result.method)
         )
+    ax.set_yscale("symlog", linthresh=0.01)
+    ax.yaxis.set_major_formatter("{x:g}")
     ax.set_xlim(left=0)
     ax.set_ylim(bottom=0)
     ax.set_xlabel("Seconds")
