@@ -11,6 +11,7 @@ pub mod limits;
 pub mod names;
 pub mod settings;
 pub mod span;
+pub mod statistics;
 pub mod status;
 pub mod text;
 pub mod zipf;

@@ -199,6 +199,7 @@ fn table_2_judges_both_factors_within_its_preconditions() {
     let trial = |cost: u64, overload: Option<Rational>| Trial {
         promised: [whole(5), whole(2)],
         reads_log: false,
+        reconstructed: false,
         cost: whole(cost),
         overload,
         fullest: "f is full".into(),

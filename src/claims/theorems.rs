@@ -76,8 +76,21 @@ impl<'a> Theorems<'a> {
         }
     }
 
+    /// A violation by our own version of an algorithm says nothing of the published one.
+    fn qualified(&self, mut finding: Finding) -> Finding {
+        if finding.verdict == Violated && self.draws[0].trial.reconstructed {
+            finding.detail +=
+                "; this rests on our reconstruction of the algorithm, not on the published procedure";
+        }
+        finding
+    }
+
     /// Theorem 2.
     pub fn before_rerouting(self) -> Finding {
+        self.qualified(self.load_and_traffic())
+    }
+
+    fn load_and_traffic(&self) -> Finding {
         let instance = self.instance;
         let served = |draw: &StageTwo| draw.by_rules.routing.iter().map(|route| route.requests).sum::<u64>();
         let loads = self.loads(|draw| instance.total_requests() - served(draw));
@@ -103,6 +116,10 @@ impl<'a> Theorems<'a> {
 
     /// Theorem 3, with c″(β) of (18).
     pub fn after_rerouting(self) -> Finding {
+        self.qualified(self.rerouted_load())
+    }
+
+    fn rerouted_load(&self) -> Finding {
         let loads = self.loads(|draw| draw.literal.mbs_load());
         let denominator =
             whole(self.instance.total_requests()) - &self.on_traffic * whole(total_bandwidth(self.instance));

@@ -35,7 +35,7 @@ pub struct Command {
     /// Exit with status 1 if a claim is violated, or a method crashes, hangs or gives an infeasible answer
     #[arg(long)]
     strict: bool,
-    /// For each model and each method
+    /// For each model and each method; the `facility-*` methods share one
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     time_limit: Duration,
     #[command(flatten)]

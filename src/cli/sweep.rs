@@ -16,7 +16,7 @@ use super::{Exit, report, usage};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  workbench sweep fig7 --seeds 5 --output results")]
 pub struct Command {
-    /// A TOML file; or `paper`, or one of its figures: fig5, fig6a, fig6b, fig6c, fig7, fig8; or delay, bytes or services
+    /// A TOML file; or `paper`, or one of its figures: fig5, fig6a, fig6b, fig6c, fig7, fig8, ties, readings; or delay, bytes or services
     study: PathBuf,
     /// The folder for the runs and the report
     #[arg(long, short, value_name = "DIR", required_unless_present = "print")]

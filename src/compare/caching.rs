@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::rows::{FacilityModel, Known, Row};
-use super::{CompareOptions, Uhcmfl, passes, side_by_side};
+use super::{CompareOptions, TieLoads, Uhcmfl, passes, share_of_time, side_by_side, ties};
 use crate::base::error::{Error, Result};
 use crate::base::exact::Decimal;
 use crate::base::settings::{Settings, Solver};
@@ -25,6 +25,8 @@ pub struct Comparison {
     pub(crate) optimum: Solved,
     pub(crate) exact: Models,
     methods: Vec<Row>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) ties: Option<TieLoads>,
     claims: Vec<Claim>,
     /// Why the paper's claims are missing.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -140,8 +142,8 @@ pub fn compare_with(
     };
     // `milp` is the first of the two models, and `optimal` has the best bounds on a large instance.
     let all = methods.after(["milp", "optimal"])?;
-    let (model, mut runs) = side_by_side(settings, solve_reduced, &all.0, |method, settings| {
-        run_for_claims(&**method, &Task::new(instance, *parameters, settings), true)
+    let (model, mut runs) = side_by_side(settings, solve_reduced, &all, |method, settings| {
+        run_for_claims(method, &Task::new(instance, *parameters, settings), true)
     })?;
     let reduced =
         reduction.and(model.as_ref().ok_or("the facility MILP is switched off")).and_then(|(it, _)| {
@@ -160,6 +162,8 @@ pub fn compare_with(
     };
     let place = |run: &Run| methods.names().position(|name| name == run.method);
     runs.sort_by_key(place);
+    let (best, share) = (&optimum.checked.solution().placement, share_of_time(&all, settings));
+    let ties = ties::measure(instance, &all, &runs, best, parameters.c, &settings.within(share))?;
     let (bounds, conjecture) = (optimum.bounds(), conjecture.as_ref());
     let evidence =
         Evidence { instance, optimum: bounds.clone(), reduction, reduced, runs: &runs, conjecture };
@@ -183,6 +187,7 @@ pub fn compare_with(
             methods,
             &Known { instance, optimum: bounds, facility_optimum, claims: &claims },
         ),
+        ties,
         optimum,
         claims,
         note,
@@ -204,6 +209,7 @@ fn compare_methods(
     let bounds = optimum.bounds().map(|ticks| ticks * instance.tick().rational());
     let known = Known { instance, optimum: bounds, facility_optimum: None, claims: &[] };
     Ok(Comparison {
+        ties: None,
         format: FORMAT,
         instance: Facts::new(instance),
         exact: Models { jrc_ur: None, uhcmfl: None },

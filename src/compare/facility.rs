@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::exact::{Rational, float};
 use crate::base::settings::Settings;
 use crate::base::status::Status;
-use crate::claims::{Claim, Premises, Statement, Verdict, judge_table_2};
+use crate::claims::{Claim, Finding, Premises, Statement, Verdict, judge_table_2};
 use crate::facility::{Form, Instance, Solved, metric, optimal};
 use crate::formats::json::{Exact, FORMAT};
 use crate::methods::{Methods, Parameters, Run, Task, run_for_claims, timed};
@@ -97,14 +97,19 @@ pub fn compare_facility_with(
     let form = uhcmfl.form(instance)?;
     let solve =
         |settings: &Settings| form.map(|form| optimum_of(instance, uhcmfl, form, settings)).transpose();
-    let (model, runs) = side_by_side(settings, solve, &methods.0, |method, settings| {
-        run_for_claims(&**method, &Task::new(instance, Parameters::default(), settings), judges)
+    let unless_metric = judges.then(|| unless_metric(instance, settings)).flatten();
+    let (model, runs) = side_by_side(settings, solve, methods, |method, settings| {
+        run_for_claims(
+            method,
+            &Task::new(instance, Parameters::default(), settings),
+            judges && unless_metric.is_none(),
+        )
     })?;
     let optimum = tightest(instance, model.as_ref().map(|it| &it.0), &runs)?;
     let model = model.map(|(it, form, seconds)| {
         FacilityModel::new(Ok((instance, None, &it)), form, settings.solver, seconds)
     });
-    let claims = if judges { claims(instance, &runs, optimum.as_ref(), settings) } else { Vec::new() };
+    let claims = if judges { claims(&runs, optimum.as_ref(), unless_metric) } else { Vec::new() };
     Ok(FacilityComparison {
         format: FORMAT,
         instance: Facts {
@@ -139,13 +144,9 @@ fn optimum_of(
     Ok((solved.or_else(|error| uhcmfl.excused(error))?, None, seconds))
 }
 
-fn claims(
-    instance: &Instance,
-    runs: &[Run<Instance>],
-    optimum: Option<&Bounds>,
-    settings: &Settings,
-) -> Vec<Claim> {
-    let unless_metric = match metric::defect(instance, &settings.start("metric")) {
+/// The verdict on every guarantee, unless the costs are a metric.
+fn unless_metric(instance: &Instance, settings: &Settings) -> Option<Finding> {
+    match metric::defect(instance, &settings.start("metric")) {
         Ok(None) => None,
         Ok(Some(defect)) => {
             Some(Verdict::NotApplicable.because(format!("the costs are not a metric: {defect}")))
@@ -153,7 +154,10 @@ fn claims(
         Err(metric::Stopped) => {
             Some(Verdict::Undecided.because("a limit stopped the test of the triangle inequality"))
         }
-    };
+    }
+}
+
+fn claims(runs: &[Run<Instance>], optimum: Option<&Bounds>, unless_metric: Option<Finding>) -> Vec<Claim> {
     let premises = Premises {
         optimum: optimum.cloned().ok_or("the instance has no solution, so there is no Q*"),
         idle: None,

@@ -3,10 +3,14 @@
 mod caching;
 mod facility;
 mod rows;
+mod ties;
 
 pub use caching::{Comparison, compare_with};
 pub use facility::{FacilityComparison, compare_facility, compare_facility_with};
 pub use rows::{FacilityModel, Factors, Gap, Remarks, Row};
+pub use ties::TieLoads;
+
+use std::time::Duration;
 
 use crate::base::error::{Error, Result, advise};
 use crate::base::limits;
@@ -15,7 +19,7 @@ use crate::caching::Instance;
 use crate::claims::{Claim, Verdict};
 use crate::facility::exact::{self, Form, full_size};
 use crate::facility::{Assignment, Solved};
-use crate::methods::{Guarantee, Methods, Parameters, timed};
+use crate::methods::{Guarantee, Method, Methods, Parameters, timed};
 
 /// `auto` takes the full model up to this many binaries. It is very symmetric, and slow beyond.
 const SMALL: u128 = 250;
@@ -101,7 +105,7 @@ fn passes<'a>(claims: &[Claim], mut remarks: impl Iterator<Item = &'a Remarks>) 
 }
 
 /// Solves both MILPs, runs the methods beside them, and judges every claim. The time limit of
-/// `settings` applies to each model and each method.
+/// `settings` applies to each model and each method, but the algorithms of Table II share one.
 ///
 /// ```
 /// use workbench::{Methods, Settings, Verdict};
@@ -116,18 +120,45 @@ pub fn compare(instance: &Instance, methods: &Methods, settings: &Settings) -> R
     compare_with(instance, methods, &CompareOptions::default(), settings)
 }
 
+/// What each algorithm of Table II may take, further seeds included, so that together they take no
+/// longer than one time limit.
+fn share_of_time(methods: &Methods, settings: &Settings) -> Option<Duration> {
+    let count = methods.0.iter().filter(|method| method.profile().algorithm.is_some()).count();
+    Some(settings.time_limit? / count.div_ceil(settings.thread_count()).max(1) as u32)
+}
+
 /// Runs the facility MILP, if there is one, beside the methods, and starts it first since it takes longest.
-fn side_by_side<M: Send, T: Sync, R: Send>(
+fn side_by_side<M: Send, R: Send>(
     settings: &Settings,
     model: impl Fn(&Settings) -> Result<Option<M>> + Sync,
-    items: &[T],
-    run: impl Fn(&T, &Settings) -> Result<R> + Sync,
+    methods: &Methods,
+    run: impl Fn(&dyn Method, &Settings) -> Result<R> + Sync,
 ) -> Result<(Option<M>, Vec<R>)> {
-    let jobs = [None].into_iter().chain(items.iter().map(Some)).collect();
+    let jobs = [None].into_iter().chain(methods.0.iter().map(Some)).collect();
+    let share = share_of_time(methods, settings);
     let results = settings.in_parallel(jobs, |job, settings| match job {
         None => model(settings).map(|model| (model, None)),
-        Some(item) => run(item, settings).map(|result| (None, Some(result))),
+        Some(method) => {
+            let settings = settings.within(method.profile().algorithm.and(share));
+            run(&**method, &settings).map(|result| (None, Some(result)))
+        }
     });
     let (models, runs): (Vec<_>, Vec<_>) = results.into_iter().collect::<Result<_>>()?;
     Ok((models.into_iter().flatten().next(), runs.into_iter().flatten().collect()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_algorithms_of_table_2_share_one_time_limit() {
+        let mut settings = Settings::default().with_threads(2);
+        settings.time_limit = Some(Duration::from_secs(30));
+        let share = |methods: Methods| share_of_time(&methods, &settings).unwrap().as_secs();
+        assert_eq!(
+            [share(Methods::built_in()), share(Methods::named(["greedy", "facility"]).unwrap())],
+            [6, 30]
+        );
+    }
 }

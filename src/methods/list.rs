@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::ties::Literal;
 use super::{Method, builtin};
 use crate::base::error::{Result, invalid};
 use crate::base::text::{quoted, suggestion};
@@ -58,7 +59,9 @@ impl Methods {
     /// One of these, or a built-in method.
     pub fn find(&self, name: &str) -> Result<Arc<dyn Method>> {
         let wanted = if name == "facility" { "facility-1" } else { name };
-        let known = Self([Self::built_in().0, self.0.clone()].concat());
+        // These three are for studies of the paper, so `all` leaves them out.
+        let literal = Literal::ALL.map(|method| Arc::new(method) as _).into();
+        let known = Self([Self::built_in().0, literal, self.0.clone()].concat());
         known.0.iter().find(|method| method.name() == wanted).cloned().ok_or_else(|| {
             let hint = Some(suggestion(name, known.names())).filter(|hint| !hint.is_empty());
             invalid!(

@@ -8,6 +8,7 @@ mod problem;
 mod run;
 mod table_2;
 mod task;
+pub(crate) mod ties;
 mod verify;
 
 pub use external::{External, Saved};
@@ -81,7 +82,7 @@ pub struct Profile {
     /// A fault of ours is an error, and not a result.
     is_built_in: bool,
     /// The algorithm of Table II that it runs.
-    algorithm: Option<&'static Algorithm>,
+    pub(crate) algorithm: Option<&'static Algorithm>,
 }
 
 #[cfg(test)]

@@ -118,7 +118,9 @@ pub fn run_for_claims<P: Problem>(method: &dyn Method, task: &Task<'_, P>, repea
     if let Some(draws) = first.draws.as_mut().filter(|it| repeats && first.randomised && !it.is_empty()) {
         for step in (1..DRAWS).take_while(|_| !settings.should_stop()) {
             let settings = settings.with_seed(settings.seed.wrapping_add(step));
-            draws.extend(run(method, &task.with(&settings))?.draws.into_iter().flatten());
+            let further = run(method, &task.with(&settings))?.draws;
+            // A run that the limit cut short promises nothing, and must not void the finished ones.
+            draws.extend(further.filter(|_| !settings.should_stop()).into_iter().flatten());
         }
     }
     Ok(Run { guarantee: task.instance.promise(method), ..first })

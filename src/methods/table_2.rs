@@ -8,7 +8,9 @@ use crate::base::exact::Rational;
 use crate::caching::{self, Checked, Solved};
 use crate::facility::algorithms::{Algorithm, Factor, Outcome, Placed};
 use crate::facility::{self, Assignment, obstacle};
-use crate::reduction::{Mapping, Reduction, Variant};
+use crate::reduction::{Mapping, Reduction};
+
+const STOPPED: &str = "cut short by its time limit, or cancelled, so the search was stopped early";
 
 /// What one run of an algorithm of Table II achieved.
 #[derive(Clone, Debug)]
@@ -17,6 +19,8 @@ pub struct Trial {
     pub promised: [Rational; 2],
     /// α is Table II's "log V", which needs a reading.
     pub reads_log: bool,
+    /// The algorithm is our reconstruction.
+    pub reconstructed: bool,
     pub cost: Rational,
     /// The measured β; `None` is unbounded.
     pub overload: Option<Rational>,
@@ -47,6 +51,7 @@ impl Trial {
         Self {
             promised: algorithm.promised.map(|factor| factor.at(instance.size())),
             reads_log: matches!(algorithm.promised[0], Factor::LogSize),
+            reconstructed: algorithm.reconstructed,
             cost: instance.money(placed.measured.cost()),
             overload: placed.measured.max_overload(instance),
             fullest: placed
@@ -91,12 +96,11 @@ impl Method for &'static Algorithm {
     }
 
     fn answer(&self, task: &Task<'_>) -> Result<Answer> {
-        let (instance, variant) =
-            (task.instance, if self.uniform { Variant::Uniform } else { Variant::General });
+        let instance = task.instance;
         if let Err(refusal) = Reduction::applies_to(instance) {
             return Ok(Answer(Reply::Failed(Failure::NotApplicable(refusal.to_string()))));
         }
-        let reduction = Reduction::new(instance, task.parameters.c, variant)?;
+        let reduction = Reduction::for_algorithm(self, instance, task.parameters.c)?;
         let placed = match self.place(&reduction.instance, task.settings)? {
             Outcome::Placed(placed) => placed,
             Outcome::Unknown(reason) => return Ok(Answer::gave_up(reason)),
@@ -113,7 +117,10 @@ impl Method for &'static Algorithm {
         let (trial, repaired_load) = (Trial::new(self, &reduction.instance, &placed), repaired.mbs_load());
         let chosen = if task.parameters.mapping == Mapping::Literal { literal.clone() } else { repaired };
         let steps = StageTwo { trial, by_rules: reading.by_rules, literal, repaired_load };
-        Ok(Answer(Reply::Checked(Solved::new(chosen), Some(steps))))
+        Ok(Answer(Reply::Checked(
+            Solved { note: placed.stopped.then(|| STOPPED.into()), ..Solved::new(chosen) },
+            Some(steps),
+        )))
     }
 
     fn assign(&self, task: &Task<'_, facility::Instance>) -> Result<Answer<facility::Instance>> {
@@ -133,7 +140,7 @@ impl Method for &'static Algorithm {
                         format!("past a capacity, as a bi-criteria answer may be: {}", trial.fullest)
                     }),
                     obstacle.map(|reason| format!("no solution is within the capacities: {reason}")),
-                    placed.stopped.then(|| "the search was stopped early".into()),
+                    placed.stopped.then(|| STOPPED.into()),
                 ];
                 (
                     checked.map_or(Assignment::Overloaded(placed.measured), Assignment::Feasible),

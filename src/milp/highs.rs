@@ -40,12 +40,13 @@ fn load(problem: Problem) -> Result<highs::Model> {
 
 pub fn solve(Scaled { problem, tolerance, closed_gap }: Scaled, board: &Arc<Board>) -> Result<End> {
     let (integer, node_limit, cutoff) = (problem.has_integers(), problem.node_limit, problem.cutoff);
+    let gap = problem.gap;
     let mut highs = load(problem)?;
     let settings = &board.settings;
     let seconds = settings.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64());
     let reals = [
         // The default of 10⁻⁴ is 40 requests on the paper's reduced instance.
-        ("mip_rel_gap", 0.0),
+        ("mip_rel_gap", gap),
         ("mip_abs_gap", closed_gap),
         ("mip_feasibility_tolerance", tolerance),
         ("time_limit", seconds),

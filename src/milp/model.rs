@@ -16,6 +16,8 @@ pub struct Model {
     pub start: Option<Values>,
     /// Stop after this many nodes of the tree. Unlike a time limit, this repeats.
     pub node_limit: Option<u32>,
+    /// Stop at this relative gap, and call that finished.
+    pub gap: f64,
     /// Look only for an objective of at most this. "Infeasible" then means that there is none.
     pub cutoff: Option<i128>,
 }
@@ -32,6 +34,7 @@ impl Model {
             step: 1.0,
             start: None,
             node_limit: None,
+            gap: 0.0,
             cutoff: None,
         }
     }

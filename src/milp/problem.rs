@@ -54,6 +54,7 @@ pub struct Problem {
     /// A feasible point to start from.
     pub start: Option<Vec<f64>>,
     pub node_limit: Option<u32>,
+    pub gap: f64,
     /// Points with a higher objective are of no interest.
     pub cutoff: Option<f64>,
 }
@@ -86,7 +87,17 @@ impl Problem {
             Row { terms: terms(row.expression()), least, most }
         });
         let cutoff = model.cutoff.map(|cutoff| cutoff as f64);
-        (Self { columns, rows: rows.collect(), start, node_limit: model.node_limit, cutoff }, variables)
+        (
+            Self {
+                columns,
+                rows: rows.collect(),
+                start,
+                node_limit: model.node_limit,
+                gap: model.gap,
+                cutoff,
+            },
+            variables,
+        )
     }
 
     pub fn has_integers(&self) -> bool {

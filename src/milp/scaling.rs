@@ -76,7 +76,7 @@ pub fn scale(problem: &Problem) -> (Scaled, Units) {
     let units = Units { columns: column_units, objective: objective_unit, largest_term };
     let cutoff = problem.cutoff.map(|cutoff| (cutoff + 0.5 + units.doubt(cutoff)) / objective_unit);
     let scaled = Scaled {
-        problem: Problem { columns, rows, start, node_limit: problem.node_limit, cutoff },
+        problem: Problem { columns, rows, start, cutoff, ..*problem },
         // The solvers' usual 10⁻⁶, or less where that times a coefficient could hide a tenth of a unit.
         tolerance: (0.1 / problem.largest_number()).clamp(0.1 / SHARP, 1e-6),
         closed_gap: gap / objective_unit,

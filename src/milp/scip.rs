@@ -53,12 +53,12 @@ fn load(problem: Problem, board: &Board) -> Option<(Model<ProblemCreated>, Colum
 }
 
 pub fn solve(Scaled { problem, tolerance, closed_gap }: Scaled, board: &Arc<Board>) -> Result<End> {
-    let nodes = problem.node_limit.map_or(-1, i64::from);
+    let (nodes, gap) = (problem.node_limit.map_or(-1, i64::from), problem.gap);
     let Some((scip, columns)) = load(problem, board) else { return Ok(End::Stopped) };
     let seconds = board.settings.time_left().map_or(INFINITY, |left| left.as_secs_f64().min(INFINITY));
     let mut scip = (scip.set_real_param("limits/time", seconds))
         .and_then(|scip| scip.set_longint_param("limits/totalnodes", nodes))
-        .and_then(|scip| scip.set_real_param("limits/gap", 0.0))
+        .and_then(|scip| scip.set_real_param("limits/gap", gap))
         .and_then(|scip| scip.set_real_param("limits/absgap", closed_gap))
         .and_then(|scip| scip.set_real_param("numerics/feastol", tolerance))
         // SCIP would take over Ctrl-C and print to standard output.

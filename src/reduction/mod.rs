@@ -14,8 +14,10 @@
 
 mod lift;
 mod mapping;
+mod ties;
 
 pub use mapping::Mapping;
+pub(crate) use ties::Ties;
 
 use crate::base::error::{Error, Result, invalid};
 use crate::base::exact::Decimal;
@@ -23,6 +25,7 @@ use crate::base::ids::{Id, IdVec, ids};
 use crate::base::limits;
 use crate::base::names::Names;
 use crate::caching::{self, FileId, StationId, UserId};
+use crate::facility::algorithms::Algorithm;
 use crate::facility::{self, Client, ClientId, Costs, Facility, FacilityId, Parts, Roads};
 use crate::graph::{Cost, Graph, Node};
 
@@ -93,6 +96,15 @@ impl Reduction {
                 why.unwrap_or_default()
             )),
         }
+    }
+
+    /// The variant that the algorithm's guarantee needs.
+    pub(crate) fn for_algorithm(
+        algorithm: &Algorithm,
+        caching: &caching::Instance,
+        c: Decimal,
+    ) -> Result<Self> {
+        Self::new(caching, c, if algorithm.uniform { Variant::Uniform } else { Variant::General })
     }
 
     fn build(paper: caching::Paper<'_>, c: Decimal, variant: Variant) -> Result<Self> {

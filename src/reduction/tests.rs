@@ -194,3 +194,21 @@ fn the_two_mappings_mend_what_the_rules_break() {
     assert_eq!(away.by_rules.placement.pairs().count(), 8);
     assert_eq!(cache_and_load(&away, Mapping::Repaired), (vec![2, 3], 4));
 }
+
+#[test]
+fn breaking_ties_keeps_the_optimum() {
+    let settings = Settings::default();
+    for instance in small_instances(60) {
+        let reduction = Reduction::new(&instance, DEFAULT_C, Variant::General).unwrap();
+        let best = |reduced| {
+            exact::solve(reduced, Form::Compact, None, &settings).unwrap().checked().cloned().unwrap()
+        };
+        let (optimum, nothing) = (best(&reduction.instance).cost(), caching::Placement::default());
+        let tilted = [Ties::Random(1), Ties::Adverse, Ties::Favouring(&nothing)]
+            .map(|it| reduction.tilted(&instance, it).unwrap());
+        for tilted in &tilted {
+            let back = facility::check(&reduction.instance, tilted.back(best(&tilted.instance).solution()));
+            assert_eq!(back.unwrap().cost(), optimum, "{instance:?}");
+        }
+    }
+}

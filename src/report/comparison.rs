@@ -8,7 +8,7 @@ use crate::base::exact::{Decimal, Rational, float, show};
 use crate::base::status::{Proof, Status};
 use crate::base::text::{counted, grouped, printable};
 use crate::claims::Claim;
-use crate::compare::{Comparison, FacilityComparison, FacilityModel, Factors, Gap, Remarks};
+use crate::compare::{Comparison, FacilityComparison, FacilityModel, Factors, Gap, Remarks, TieLoads};
 use crate::formats::Measures;
 use crate::formats::json::{self, Exact};
 
@@ -157,6 +157,16 @@ pub fn tell_gap(cost: &Rational, lower_bound: &Rational) -> String {
     }
 }
 
+fn ties(loads: &TieLoads) -> Table {
+    Table::of_row([
+        ("By Rules 1-3, with ties", loads.method.clone()),
+        ("First come", loads.first_come.to_string()),
+        ("At random", or_dash(loads.random.map(|it| it.show(1)))),
+        ("Adverse", or_dash(loads.adverse)),
+        ("Favourable", or_dash(loads.favourable)),
+    ])
+}
+
 /// Everything but the claims.
 fn overview(comparison: &Comparison) -> Vec<Block> {
     let (facts, optimum, direct) = (&comparison.instance, &comparison.optimum, &comparison.exact.jrc_ur);
@@ -238,6 +248,7 @@ fn overview(comparison: &Comparison) -> Vec<Block> {
     }));
     blocks.extend((!models.is_empty()).then(|| Block::Table(models.without_empty_columns())));
     blocks.extend((!methods.is_empty()).then(|| Block::Table(methods.without_empty_columns())));
+    blocks.extend(comparison.ties.as_ref().map(|it| Block::Table(ties(it))));
     let applying = comparison.methods().iter().filter(|row| row.applies);
     blocks.extend(remarks(applying.map(|row| (row.method(), &row.remarks))));
     blocks.extend(facts.rounding.note().map(Block::Line));

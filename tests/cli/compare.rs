@@ -169,3 +169,31 @@ fn the_reduction_is_written_and_drawn() {
         assert!(svg.contains("&lt;script&gt;") && !svg.contains("<script>"));
     }
 }
+
+#[test]
+fn ties_decide_whether_the_rules_reach_the_optimum_or_serve_nobody() {
+    let desk = Desk::new();
+    desk.write(
+        "cell.json",
+        desk.json("generate --stations 6 --users 300 --files 100 --storage 5 --bandwidth 15"),
+    );
+    let compared = desk.json("compare cell.json --methods facility-2,facility-1 --uhcmfl off");
+    let (ties, load) = (&compared["ties"], |value: &serde_json::Value| value.as_f64().unwrap());
+    assert_eq!(
+        [&ties["method"], &ties["first_come"]],
+        [&compared["methods"][1]["method"], &compared["methods"][1]["literal_mbs_load"]]
+    );
+    let (optimum, random) = (load(&compared["optimum"]["mbs_load"]), load(&ties["random"]["mean"]));
+    assert!(load(&ties["favourable"]) < 1.02 * optimum && 1.1 * optimum < random, "{ties} {optimum}");
+    assert!(random < load(&ties["adverse"]) && ties["random"]["count"] == 8, "{ties}");
+    assert_eq!(desk.json("solve cell.json --method literal-favourable")["mbs_load"], ties["favourable"]);
+}
+
+#[test]
+fn a_violation_by_a_reconstructed_algorithm_says_so() {
+    let compared = Desk::new().json("compare fixtures/witnesses/theorem-2-traffic.json --methods facility-7");
+    let claim = compared["claims"].as_array().unwrap().iter().find(|it| it["claim"] == "theorem-2").unwrap();
+    assert!(
+        claim["verdict"] == "violated" && claim["detail"].as_str().unwrap().contains("our reconstruction")
+    );
+}

@@ -25,7 +25,7 @@ fn benchmarks(quick: bool) -> Vec<(String, Option<f64>)> {
 fn the_quick_benchmarks_give_their_published_optima() {
     let desk = Desk::new();
     for (command, optimum) in benchmarks(true) {
-        let ways = solvers().into_iter().map(|solver| format!("--method milp --solver {solver}"));
+        let ways = solvers().iter().map(|solver| format!("--method milp --solver {solver}"));
         for way in ways.chain(["--method optimal".into()]) {
             let solved = desk.json(&format!("{command} {way}"));
             assert_eq!(
@@ -130,4 +130,14 @@ fn verify_confirms_the_certificate_of_optimal_and_no_more_than_its_prices_prove(
     solved["certificate"]["prices"] = json!({"nobody": 1});
     desk.write("solved.json", &solved);
     desk.refuses("verify fixtures/depots.json solved.json", &["certificate", "nobody"]);
+}
+
+#[test]
+fn the_tree_algorithms_answer_a_holmberg_file_within_their_overload() {
+    let Some(folder) = data("sscflp") else { return };
+    for method in ["facility-6", "facility-7"] {
+        let solved = Desk::new()
+            .json(&format!("solve '{folder}/holmberg/p1' --input-format holmberg --method {method}"));
+        assert!(solved["max_overload"].as_f64().unwrap() <= 1.5, "{solved}");
+    }
 }

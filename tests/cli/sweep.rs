@@ -189,3 +189,14 @@ fn the_papers_study_is_judged_and_can_be_printed() {
     assert!(desk.read("out/tables/fig5.tex").contains("{}5 & 21.21"));
     assert!(desk.run("sweep fig7 --seeds 3 --output out").err.starts_with("0 runs done"));
 }
+
+#[test]
+fn the_study_of_readings_has_a_row_for_every_reading() {
+    let desk = Desk::new();
+    // One instance in a hundred is enough to lay the tables out.
+    desk.ok("sweep readings --output out --seeds 1 --shard 1/100");
+    desk.ok("report out");
+    let leads = desk.read("out/readings-leads.csv");
+    assert_eq!(leads.lines().count(), 1 + 6 * 2 * 2);
+    assert!(leads.lines().nth(1).unwrap().contains(" of "), "{leads}");
+}

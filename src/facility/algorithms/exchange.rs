@@ -27,6 +27,7 @@ pub static MULTI_EXCHANGE: Algorithm = Algorithm {
     proven: [Fraction(200, 33), Fraction(2, 1)],
     uniform: false,
     randomised: false,
+    reconstructed: false,
     run,
 };
 

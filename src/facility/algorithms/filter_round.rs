@@ -26,6 +26,7 @@ pub static FIXED_LEVEL: Algorithm = Algorithm {
     proven: [Fraction(9, 1), Fraction(4, 1)],
     uniform: true,
     randomised: false,
+    reconstructed: false,
     run: |job| run(job, &fraction(2, 3)),
 };
 
@@ -36,6 +37,7 @@ pub static RANDOM_LEVEL: Algorithm = Algorithm {
     proven: [Fraction(7625, 1000), Fraction(4298, 1000)],
     uniform: true,
     randomised: true,
+    reconstructed: false,
     run: |job| {
         // e^−½ = 0.6065306597…
         let level = fraction(job.random.random_range(606_530_660..1_000_000_000_u32), 1_000_000_000);

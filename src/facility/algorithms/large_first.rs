@@ -23,6 +23,7 @@ pub static HALVES: Algorithm = Algorithm {
     proven: [Fraction(700, 99), Fraction(3, 2)],
     uniform: true,
     randomised: false,
+    reconstructed: true,
     run: halves,
 };
 
@@ -33,6 +34,7 @@ pub static THIRDS: Algorithm = Algorithm {
     proven: [Fraction(300, 11), Fraction(4, 3)],
     uniform: true,
     randomised: false,
+    reconstructed: true,
     run: thirds,
 };
 

@@ -18,6 +18,7 @@ pub static FIRST_MOVE: Algorithm = Algorithm {
     proven: [Fraction(100, 33), Fraction(2, 1)],
     uniform: true,
     randomised: false,
+    reconstructed: false,
     run: |job| run(job, Rule::First),
 };
 
@@ -28,6 +29,7 @@ pub static BEST_MOVE: Algorithm = Algorithm {
     proven: [Fraction(3, 1), Fraction(2, 1)],
     uniform: true,
     randomised: false,
+    reconstructed: false,
     run: |job| run(job, Rule::Best),
 };
 

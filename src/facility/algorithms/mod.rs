@@ -6,6 +6,7 @@ mod filter_round;
 mod large_first;
 mod local_search;
 mod parts;
+mod tree_model;
 mod tree_program;
 
 use super::{ClientId, FacilityId, Instance, Measured, Share, Solution, measure, split};
@@ -28,6 +29,9 @@ pub static ALL: [&Algorithm; 9] = [
     &large_first::HALVES,
     &large_first::THIRDS,
 ];
+
+/// Why a run has no assignment.
+pub const CUT_SHORT: &str = "cut short by its time limit, or cancelled, before it had an assignment";
 
 /// A factor of a guarantee.
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +77,8 @@ pub struct Algorithm {
     pub uniform: bool,
     /// α holds in expectation over the seed.
     pub randomised: bool,
+    /// It follows only the outline of the published procedure.
+    pub reconstructed: bool,
     run: fn(&mut Job<'_>) -> Result<Vec<Share>, Stuck>,
 }
 
@@ -167,7 +173,7 @@ fn explain(stuck: Stuck, instance: &Instance, settings: &Settings) -> Result<Out
     Ok(match stuck {
         Stuck::Error(Error::TooLarge(reason)) => Outcome::Unknown(format!("too large: {reason}")),
         Stuck::Error(error) => return Err(error),
-        Stuck::Flow(Unsolved::Stopped) => Outcome::Unknown("stopped before it had an assignment".into()),
+        Stuck::Flow(Unsolved::Stopped) => Outcome::Unknown(CUT_SHORT.into()),
         Stuck::Flow(_) => match Transport::of_all_demand(instance)?.solve(None, settings) {
             Err(Unsolved::Infeasible) => Outcome::Infeasible,
             _ => Outcome::Unknown("a step has no solution, as can happen outside the preconditions".into()),

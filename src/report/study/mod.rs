@@ -7,6 +7,7 @@ mod grid;
 mod paper;
 mod profile;
 mod quantity;
+mod readings;
 mod setup;
 mod sheets;
 mod tables;
@@ -70,6 +71,9 @@ impl Forms for Published<'_> {
         }
         let paper = paper::beside_the_paper(self.results);
         blocks.extend((!paper.is_empty()).then_some(Block::Table(paper)));
+        for (_, table) in readings::tables(self.results) {
+            blocks.extend([Block::Line(table.caption.clone()), Block::Table(table)]);
+        }
         blocks.extend(setup::failures(self.results).into_iter().chain(setup::notes(self.results)));
         blocks.push(Block::Line(format!("Report: {}", self.page.display())));
         blocks
@@ -96,6 +100,8 @@ fn report(results: &Results, timings: bool) -> std::io::Result<Files> {
     if !paper.is_empty() {
         files.sheet("paper.csv", &paper)?;
     }
+    let readings = readings::tables(results);
+    readings.iter().try_for_each(|(name, table)| files.sheet(&format!("{name}.csv"), table))?;
     let (failures, notes) = (setup::failures(results), setup::notes(results));
     let body = html! {
         p {
@@ -116,6 +122,7 @@ fn report(results: &Results, timings: bool) -> std::io::Result<Files> {
             h2 { "Beside the paper" }
             (files.table("paper", "", Some(paper)))
         }
+        @for (name, table) in readings { (files.table(name, "", Some(table))) }
         @for experiment in &plan.experiments { (section(&mut files, &Grid::new(results, experiment), timings)) }
     };
     // The page is last, so that it appears after what it names.

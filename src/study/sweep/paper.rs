@@ -175,33 +175,30 @@ impl Test {
                 ))
             }
             Self::ResemblesOptimum => {
-                // The area between a method's distribution of use and the optimum's, in per cent.
-                let distances = |name| -> Option<Vec<Option<f64>>> {
-                    let area = |a: Vec<f64>, b: Vec<f64>| {
-                        100.0 * a.iter().zip(&b).map(|(a, b)| (a - b).abs()).sum::<f64>()
-                            / (a.len() - 1) as f64
-                    };
-                    Some(
-                        of(0, name)?
-                            .iter()
-                            .zip(of(0, "optimal")?)
-                            .map(|(it, best)| {
-                                Some(area((*it)?.score.use_distribution(), (*best)?.score.use_distribution()))
-                            })
-                            .collect(),
-                    )
-                };
-                let ours = distances(facility)?;
-                let worst = largest(
-                    RIVALS
-                        .iter()
-                        .map(|rival| {
-                            Estimate::paired(&ours, &distances(rival)?, |ours, rival| Some(ours - rival))
-                        })
-                        .collect(),
-                )?;
+                let worst = distance_beyond_rivals(&points[0], facility)?;
                 Some((format!("{} points", worst.show(1)), worst.interval().map(|(_, high)| high < 0.0)))
             }
         }
     }
+}
+
+/// How much further a method's distribution of use is from the optimum's than the nearer rival's. A
+/// distance is the area between the two, in per cent.
+pub(super) fn distance_beyond_rivals(series: &[Series<'_>], method: &str) -> Option<Estimate> {
+    let of = |name: &str| series.iter().find(|series| series.name == name).map(|it| &it.observations);
+    let area = |own: Option<Observation<'_>>, best: Option<Observation<'_>>| {
+        let (own, best) = (own?.score.use_distribution(), best?.score.use_distribution());
+        Some(100.0 * own.iter().zip(&best).map(|(a, b)| (a - b).abs()).sum::<f64>() / (own.len() - 1) as f64)
+    };
+    let distances = |name: &str| -> Option<Vec<Option<f64>>> {
+        Some(of(name)?.iter().zip(of("optimal")?).map(|(&own, &best)| area(own, best)).collect())
+    };
+    let ours = distances(method)?;
+    let beyond = |rival: &&str| Estimate::paired(&ours, &distances(rival)?, |ours, rival| Some(ours - rival));
+    RIVALS
+        .iter()
+        .map(beyond)
+        .collect::<Option<Vec<_>>>()?
+        .into_iter()
+        .max_by(|a, b| a.mean.total_cmp(&b.mean))
 }
