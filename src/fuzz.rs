@@ -2,6 +2,7 @@
 
 use strum::VariantArray;
 
+use crate::base::settings::Settings;
 use crate::formats::{
     AnyInstance, Input, Layout, ReadOptions, caching_json, facility_json, facility_solution, import, solution,
 };
@@ -53,8 +54,7 @@ pub fn solution(bytes: &[u8]) -> Option<()> {
         match problem(fixture, ReadOptions::default())? {
             AnyInstance::Caching(instance) => {
                 let Ok(proposal) = solution::read(&input, &instance) else { continue };
-                let found =
-                    crate::verify(&instance, proposal, &crate::Settings::default()).expect("a routing");
+                let found = crate::verify(&instance, proposal, &Settings::default()).expect("a routing");
                 assert!(found.certified_lower_bound.is_none_or(|bound| bound <= optimum.into()));
                 assert!(found.checked.is_none_or(|it| it.cost() >= optimum.into()));
             }
@@ -89,6 +89,15 @@ pub fn tables(bytes: &[u8]) -> Option<()> {
         if let Ok((instance, _)) =
             import::import(&stations, users, requests.clone().map(Into::into), &options)
         {
+            let mut online = crate::replay::Options {
+                policies: vec!["lfu".into(), "q-lru-lazy".into()],
+                ..Default::default()
+            };
+            (online.period, online.reading) = (options.reading.from.and("1h".parse().ok()), options.reading);
+            // A row with a count is that many requests, which could take long.
+            if let Some(log) = requests.clone().filter(|_| instance.total_requests() < 10_000) {
+                drop(crate::replay::replay(&instance, log.into(), &online, &Settings::default()));
+            }
             round_trip(&AnyInstance::Caching(instance));
         }
     }

@@ -159,6 +159,9 @@ impl Decimal {
 
     /// The digits of both at the same number of places, unless that overflows.
     fn aligned(self, other: Self) -> Option<(i128, i128)> {
+        if self.places == other.places {
+            return Some((self.digits, other.digits));
+        }
         let places = self.places.max(other.places);
         let widened = |Self { digits, places: own }| {
             if digits == 0 || own == places {

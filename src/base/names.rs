@@ -20,7 +20,7 @@ pub struct Names<I> {
     /// Added names extend that run for as long as they fit it.
     is_counting: bool,
     /// By composed form, so that "é" is one id however it was typed; with the spelling, where that differs.
-    listed: IndexMap<Box<str>, Option<Box<str>>>,
+    listed: IndexMap<Box<str>, Option<Box<str>>, foldhash::fast::RandomState>,
     index: PhantomData<I>,
 }
 
@@ -35,7 +35,7 @@ impl<I: Id> Names<I> {
             numbered: count,
             prefix: String::new(),
             is_counting: false,
-            listed: IndexMap::new(),
+            listed: IndexMap::default(),
             index: PhantomData,
         }
     }

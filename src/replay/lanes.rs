@@ -1,42 +1,21 @@
 //! The policies of one replay, side by side: one lane for each policy and storage.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use super::catalogue::Catalogue;
 use super::clock::Ended;
 use super::hindsight::{self, History};
-use super::online::{Links, Online, Setup};
-use super::period::{Snapshot, Solving, fetched, sorted};
+use super::lane::{HINDSIGHT, Kind, Lane, PERIOD_OPTIMAL};
+use super::online::{Links, Setup};
+use super::period::{Snapshot, Solving, sorted};
 use super::{Options, Outcome, Period, Score, policies};
-use crate::base::error::{Result, advise, invalid};
+use crate::base::error::{Result, advise};
 use crate::base::exact::Decimal;
 use crate::base::limits;
 use crate::base::settings::Settings;
-use crate::base::text::{counted, quoted, suggestion};
-use crate::caching::{FileId, Placement, Solved, UserId};
+use crate::caching::{FileId, UserId};
 use crate::formats::import::Account;
-use crate::methods::{Method, Methods};
-
-const HINDSIGHT: &str = "hindsight";
-const PERIOD_OPTIMAL: &str = "period-optimal";
-
-enum Kind {
-    Online(Box<dyn Online>),
-    /// Places for the period before.
-    Planned(Arc<dyn Method>),
-    PeriodOptimal,
-    Hindsight,
-}
-
-struct Lane {
-    kind: Kind,
-    outcome: Outcome,
-    /// In the catalogue's ids; not for an online policy.
-    placement: Placement,
-    /// The periods whose routing is not proven to be the best.
-    unproven: u64,
-}
+use crate::methods::Methods;
 
 /// The lanes of one storage, which share each period's instance.
 struct Group {
@@ -65,81 +44,6 @@ fn names(options: &Options, links: &Links) -> Vec<String> {
     }
     let all: indexmap::IndexSet<&str> = names.into_iter().chain(options.methods.names()).collect();
     all.into_iter().map(String::from).collect()
-}
-
-impl Lane {
-    fn new(name: &str, setup: &Setup<'_>, methods: &Methods) -> Result<Self> {
-        let own_names = || policies::ALL.iter().map(|it| it.name).chain([HINDSIGHT, PERIOD_OPTIMAL]);
-        let kind = match (policies::ALL.iter().find(|it| it.name == name), name, methods.find(name)) {
-            (.., Ok(_)) if own_names().any(|own| own == name) => {
-                return Err(invalid!("the name {} is a policy's; give your method another", quoted(name)));
-            }
-            (Some(policy), ..) => Kind::Online((policy.start)(setup)),
-            (_, HINDSIGHT, _) => Kind::Hindsight,
-            (_, PERIOD_OPTIMAL, _) => Kind::PeriodOptimal,
-            (.., Ok(method)) => Kind::Planned(method),
-            _ => {
-                let built_in = Methods::built_in();
-                let hint = suggestion(
-                    name,
-                    own_names().map(|it| it as &str).chain(built_in.names()).chain(methods.names()),
-                );
-                let all = format!(
-                    "; there are {}, and every placement method",
-                    own_names().collect::<Vec<_>>().join(", ")
-                );
-                return Err(invalid!(
-                    "there is no policy {}{}",
-                    quoted(name),
-                    if hint.is_empty() { all } else { hint }
-                ));
-            }
-        };
-        let lower_bound = matches!(kind, Kind::Hindsight | Kind::PeriodOptimal).then_some(Decimal::ZERO);
-        let outcome = Outcome {
-            policy: name.into(),
-            storage: setup.storage,
-            total: Score::default(),
-            lower_bound,
-            periods: Vec::new(),
-        };
-        Ok(Self { kind, outcome, placement: Placement::default(), unproven: 0 })
-    }
-
-    /// Scores a placement policy on a period.
-    fn close(
-        &mut self,
-        period: Period,
-        before: Option<&mut Snapshot>,
-        now: &mut Snapshot,
-        catalogue: &Catalogue<'_>,
-        solving: &Solving<'_>,
-    ) -> Result<()> {
-        let placement_of =
-            |snapshot: &Snapshot, solved: &Solved| snapshot.placement(&solved.checked().solution().placement);
-        let (placement, own_routing) = match (&self.kind, before) {
-            (Kind::Planned(method), Some(before)) => {
-                (before.solve(&**method, solving)?.map(|it| placement_of(before, &it)), None)
-            }
-            (Kind::Planned(_), None) => (None, None),
-            (Kind::PeriodOptimal, _) => {
-                let solved = now.solve(&*solving.optimal, solving)?;
-                let bound = solved.as_ref().and_then(Solved::cost_bound).unwrap_or_default();
-                self.outcome.lower_bound = Some(self.outcome.lower_bound.unwrap_or_default().plus(bound)?);
-                solved.map(|it| (placement_of(now, &it), it.checked().clone())).unzip()
-            }
-            (Kind::Online(_) | Kind::Hindsight, _) => return Ok(()),
-        };
-        // Without a new placement the caches stay as they are.
-        let placement = placement.unwrap_or_else(|| self.placement.clone());
-        let (checked, is_best) =
-            own_routing.map_or_else(|| now.route(&placement, solving), |checked| Ok((checked, true)))?;
-        self.outcome
-            .periods
-            .push((period, now.score(&checked, fetched(&self.placement, &placement, catalogue), catalogue)?));
-        (self.placement, self.unproven) = (placement, self.unproven + u64::from(!is_best));
-        Ok(())
-    }
 }
 
 impl<'a> Lanes<'a> {
@@ -219,11 +123,8 @@ impl<'a> Lanes<'a> {
                 lane.outcome.periods = self.periods.iter().copied().zip(fixed.scores).collect();
                 (lane.outcome.lower_bound, lane.unproven) = (Some(bound), fixed.unproven);
             }
-            let (name, periods) = (&lane.outcome.policy, counted(lane.unproven, "period"));
-            if lane.unproven > 0 {
-                account.warn(&[], format!("in {periods}, the routing for {name} is the best found, and not proven to be the best"));
-            }
             lane.outcome.total = Score::sum(lane.outcome.periods.iter().map(|(_, score)| score))?;
+            lane.warn(account);
             outcomes.push(lane.outcome);
         }
         Ok(outcomes)

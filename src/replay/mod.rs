@@ -13,6 +13,7 @@ mod cache;
 mod catalogue;
 mod clock;
 mod hindsight;
+mod lane;
 mod lanes;
 mod online;
 mod options;

@@ -50,6 +50,8 @@ pub trait Online {
     fn serve(&mut self, user: UserId, file: FileId, links: &Links, catalogue: &Catalogue<'_>) -> Result<()>;
     /// Ends a period. The caches stay as they are.
     fn close(&mut self, catalogue: &Catalogue<'_>) -> Result<Score>;
+    /// The requests so far that a cache held, but had no bandwidth or resource left for.
+    fn turned_away(&self) -> u64;
 }
 
 /// What a station has of a limited resource, and how much of that is left in this period.
@@ -74,6 +76,7 @@ pub struct Network<P: Policy> {
     allowances: IdVec<StationId, Vec<Allowance>>,
     tally: Tally,
     holders: Vec<StationId>,
+    turned_away: u64,
 }
 
 impl<P: Policy> Network<P> {
@@ -96,6 +99,7 @@ impl<P: Policy> Network<P> {
                 .collect(),
             tally: Tally::default(),
             holders: Vec::new(),
+            turned_away: 0,
         }
     }
 }
@@ -127,6 +131,7 @@ impl<P: Policy> Online for Network<P> {
                 .for_each(|it| it.left -= catalogue.usage(file, it.resource));
             (tally.hits, tally.hit_bytes) = (tally.hits + 1, tally.hit_bytes.saturating_add(size));
         }
+        self.turned_away += u64::from(!is_hit && !self.holders.is_empty());
         (tally.requests, tally.bytes) = (tally.requests + 1, tally.bytes.saturating_add(size));
         if cost != Decimal::ZERO {
             let too_fine = || {
@@ -140,6 +145,10 @@ impl<P: Policy> Online for Network<P> {
             self.policy.update(&mut self.caches, &Lookup { file, size, stations, holders: &self.holders });
         }
         Ok(())
+    }
+
+    fn turned_away(&self) -> u64 {
+        self.turned_away
     }
 
     fn close(&mut self, catalogue: &Catalogue<'_>) -> Result<Score> {

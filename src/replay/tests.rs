@@ -103,6 +103,11 @@ fn bandwidth_holds_for_each_period_and_the_warm_up_is_not_counted() {
     assert_eq!(by_period("policies=lru period=5"), [2, 2, 1]);
     assert_eq!(by_period("policies=lru period=2 warm-up=5"), [2, 2, 2]);
     assert_eq!(by_period("policies=hindsight period=5"), [2, 2, 1]);
+    let warnings = |given| format!("{:?}", attempt(&cell(1, "2"), log, given).unwrap().account.warnings);
+    assert!(
+        warnings("policies=lru").contains("bandwidth spent") && warnings("period=5").contains("empty caches")
+    );
+    assert_eq!(warnings("period=2 warm-up=1"), "[]");
     assert!(attempt(&cell(1, "2"), log, "warm-up=11").unwrap_err().to_string().contains("takes all"));
 }
 

@@ -15,6 +15,7 @@ mod opening;
 mod page;
 mod render;
 mod replay;
+mod replay_plot;
 mod solution;
 mod study;
 mod table;
@@ -24,7 +25,7 @@ pub use dot::draw_reduction;
 pub use explanation::explanation_page;
 pub(crate) use render::{Block, Forms};
 pub use render::{Format, Render};
-pub use replay::{ReplayFigure, replay_plot};
+pub use replay_plot::{ReplayFigure, replay_plot};
 pub use study::{Published, publish};
 pub(crate) use table::Table;
 

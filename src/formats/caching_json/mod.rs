@@ -105,7 +105,7 @@ pub struct StationEntry<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     position: Option<Point>,
     /// In metres. A distance equal to it is in range.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none", default, deserialize_with = "super::json::real")]
     range: Option<f64>,
 }
 

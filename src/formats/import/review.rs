@@ -18,7 +18,10 @@ pub struct Account {
 
 impl Account {
     pub(crate) fn warn(&mut self, options: &[&'static str], text: impl Into<String>) {
-        self.warnings.push(Advice { text: text.into(), options: options.into() });
+        let warning = Advice { text: text.into(), options: options.into() };
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     /// Tells how many users are covered, and warns of the usual slips.

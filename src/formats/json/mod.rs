@@ -7,7 +7,7 @@ mod writer;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 pub use shared::{Ids, Point, nested};
-pub use values::{Capacity, Count, Entries, Exact, Lazy, Name, Number};
+pub use values::{Capacity, Count, Entries, Exact, Lazy, Name, Number, real, whole};
 pub use writer::{Seq, write};
 
 use super::input::{excerpt, place, place_of};

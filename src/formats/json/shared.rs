@@ -77,12 +77,16 @@ impl<'de> Visitor<'de> for PointVisitor {
     }
 
     fn visit_map<M: MapAccess<'de>>(self, map: M) -> Result<Point, M::Error> {
-        #[derive(Deserialize)]
-        #[serde(deny_unknown_fields)]
+        #[derive(Default, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
         struct Coordinates {
+            #[serde(deserialize_with = "super::real")]
             x: Option<f64>,
+            #[serde(deserialize_with = "super::real")]
             y: Option<f64>,
+            #[serde(deserialize_with = "super::real")]
             lat: Option<f64>,
+            #[serde(deserialize_with = "super::real")]
             lon: Option<f64>,
         }
         let position = match Coordinates::deserialize(de::value::MapAccessDeserializer::new(map))? {

@@ -203,3 +203,13 @@ impl<'a, T> Lazy<'a, T> {
 }
 
 schema!(Lazy<'_, T> where T, |generator| generator.subschema_for::<T>());
+
+/// For `deserialize_with` on a field with a double, where serde would ask for an "f64".
+pub fn real<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<T, D::Error> {
+    T::deserialize(deserializer).map_err(|_| de::Error::custom("expected a number"))
+}
+
+/// The same for a `u64`.
+pub fn whole<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<T, D::Error> {
+    T::deserialize(deserializer).map_err(|_| de::Error::custom("expected a whole number of 0 or more"))
+}

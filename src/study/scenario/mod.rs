@@ -18,6 +18,7 @@ use crate::base::span::Span;
 use crate::base::text::quoted;
 use crate::base::zipf::Zipf;
 use crate::caching::Objective;
+use crate::formats::json;
 
 /// The largest `size_spread`. One file in a thousand is then a hundred times the mean.
 const WIDEST_SPREAD: f64 = 3.0;
@@ -51,32 +52,39 @@ const PAPER: Scenario = Scenario {
 #[serde(default, deny_unknown_fields)]
 pub struct Scenario {
     /// Small stations
+    #[serde(deserialize_with = "json::whole")]
     pub stations: u64,
     /// Users
+    #[serde(deserialize_with = "json::whole")]
     pub users: u64,
     /// Files, of size 1 on average
+    #[serde(deserialize_with = "json::whole")]
     pub files: u64,
     /// The files that a station holds
+    #[serde(deserialize_with = "json::whole")]
     pub storage: u64,
     /// The requests that a station serves; `None` is written "unlimited"
     #[serde(serialize_with = "write_bandwidth", deserialize_with = "read_bandwidth")]
     pub bandwidth: Option<u64>,
     /// The shape of the files' popularity; 0 is uniform
+    #[serde(deserialize_with = "json::real")]
     pub zipf: f64,
     /// The radius of the macro cell in metres
+    #[serde(deserialize_with = "json::real")]
     pub radius: f64,
     /// The range of a station in metres
+    #[serde(deserialize_with = "json::real")]
     pub range: f64,
     /// The requests of each user: a number, or uniform in a span such as 1..10
     pub requests: Span,
     /// Add users until there are this many requests
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "json::whole")]
     pub total_requests: Option<u64>,
     /// Every user asks for every file at its expected rate, and no requests are drawn
     #[serde(skip_serializing_if = "is_default")]
     pub rates: bool,
     /// Sizes are log-normal with mean 1, and this is the standard deviation of their logarithm
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "json::real")]
     pub size_spread: f64,
     /// What the cost counts
     #[serde(skip_serializing_if = "is_default")]
@@ -89,16 +97,16 @@ pub struct Scenario {
     #[serde(skip_serializing_if = "is_default")]
     pub mbs_delay: Option<Span>,
     /// A station may fetch from the cache of another within this many metres
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "json::real")]
     pub cooperation: Option<f64>,
     /// What such a fetch adds to the cost; 20
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "json::whole")]
     pub hop_delay: Option<u64>,
     /// What a station has of the resource `compute`
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "json::whole")]
     pub compute: Option<u64>,
     /// What a station has of the resource `uplink`
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "json::whole")]
     pub uplink: Option<u64>,
     /// What a request takes of each of the two, drawn for each file; 1..5
     #[serde(skip_serializing_if = "is_default")]

@@ -18,7 +18,7 @@ use crate::base::limits;
 use crate::base::settings::{Solver, check_gap, time_limit};
 use crate::base::status::ProofWanted;
 use crate::base::text::quoted;
-use crate::formats::json::{FORMAT, check_format, with_near_miss};
+use crate::formats::json::{self, FORMAT, check_format, with_near_miss};
 use crate::formats::{Input, excerpt, place};
 use crate::methods::{External, Methods};
 use crate::reduction::{DEFAULT_C, Mapping, check_c};
@@ -45,12 +45,16 @@ pub struct Section {
     pub vary: Keyed<Vec<Value>>,
     pub instances: Vec<Spanned<String>>,
     // The rest is for the top level alone.
+    #[serde(deserialize_with = "json::whole")]
     format: Option<Spanned<u64>>,
     seeds: Option<Spanned<Value>>,
+    #[serde(deserialize_with = "json::real")]
     time_limit: Option<Spanned<f64>>,
     solver: Option<Solver>,
+    #[serde(deserialize_with = "json::real")]
     c: Option<Spanned<f64>>,
     mapping: Option<Mapping>,
+    #[serde(deserialize_with = "json::real")]
     gap: Option<Spanned<f64>>,
     proof: Option<ProofWanted>,
     external: Keyed<Entry>,
