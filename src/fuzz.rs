@@ -6,6 +6,7 @@ use crate::base::settings::Settings;
 use crate::formats::{
     AnyInstance, Input, Layout, ReadOptions, caching_json, facility_json, facility_solution, import, solution,
 };
+use crate::methods::verify;
 use crate::study::sweep;
 
 fn input(bytes: &[u8]) -> Option<Input> {
@@ -54,7 +55,7 @@ pub fn solution(bytes: &[u8]) -> Option<()> {
         match problem(fixture, ReadOptions::default())? {
             AnyInstance::Caching(instance) => {
                 let Ok(proposal) = solution::read(&input, &instance) else { continue };
-                let found = crate::verify(&instance, proposal, &Settings::default()).expect("a routing");
+                let found = verify(&instance, proposal, &Settings::default()).expect("a routing");
                 assert!(found.certified_lower_bound.is_none_or(|bound| bound <= optimum.into()));
                 assert!(found.checked.is_none_or(|it| it.cost() >= optimum.into()));
             }
