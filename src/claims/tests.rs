@@ -294,7 +294,11 @@ fn theorems_2_and_3_can_hold_and_can_fail() {
     case.draw().by_rules.placement.insert(Id::new(0), Id::new(1));
     case.expect(Statement::RulesFeasible, Violated, "n caches 2 files");
     case.draw().by_rules.placement = Placement::default();
-    case.expect(Statement::RulesFeasible, Violated, "does not cache it (6); and 1 more");
+    case.expect(
+        Statement::RulesFeasible,
+        Violated,
+        "does not cache it (6), the first of 2 broken constraints",
+    );
 }
 
 #[test]

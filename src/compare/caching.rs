@@ -162,7 +162,10 @@ pub fn compare_with(
     };
     let place = |run: &Run| methods.names().position(|name| name == run.method);
     runs.sort_by_key(place);
-    let (best, share) = (&optimum.checked.solution().placement, share_of_time(&all, settings));
+    // Of several optima take that of `optimal`, which does not depend on the solver.
+    let own = runs.iter().find(|run| run.method == "optimal").and_then(|run| run.result.as_ref().ok());
+    let best = own.filter(|it| it.checked.cost_ticks() == optimum.checked.cost_ticks()).unwrap_or(&optimum);
+    let (best, share) = (&best.checked.solution().placement, share_of_time(&all, settings));
     let ties = ties::measure(instance, &all, &runs, best, parameters.c, &settings.within(share))?;
     let (bounds, conjecture) = (optimum.bounds(), conjecture.as_ref());
     let evidence =

@@ -175,7 +175,7 @@ fn ties_decide_whether_the_rules_reach_the_optimum_or_serve_nobody() {
     let desk = Desk::new();
     desk.write(
         "cell.json",
-        desk.json("generate --stations 6 --users 300 --files 100 --storage 5 --bandwidth 15"),
+        desk.ok("generate --stations 6 --users 300 --files 100 --storage 5 --bandwidth 15"),
     );
     let compared = desk.json("compare cell.json --methods facility-2,facility-1 --uhcmfl off");
     let (ties, load) = (&compared["ties"], |value: &serde_json::Value| value.as_f64().unwrap());

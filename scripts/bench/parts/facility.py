@@ -26,9 +26,7 @@ class File:
 
 
 def solve(bench: Bench, file: File, limit: float, *options: str) -> Run:
-    return bench.run(
-        "solve", *file.arguments, "--threads=1", "--time-limit", limit, *options
-    )
+    return bench.run("solve", *file.arguments, "--threads=1", "--time-limit", limit, *options)
 
 
 def plain(bench: Bench, file: File) -> Run:
@@ -45,10 +43,7 @@ def gap(run: Run) -> float:
 
 
 def proves(run: Run, file: File) -> bool:
-    return bool(
-        run.result["status"] == "optimal"
-        and abs(run.result["cost"] - file.optimum) < 0.01
-    )
+    return bool(run.result["status"] == "optimal" and abs(run.result["cost"] - file.optimum) < 0.01)
 
 
 def tell(run: Run) -> str:
@@ -70,14 +65,10 @@ def holmberg(bench: Bench, files: list[File]) -> None:
         if theirs.seconds > 1:
             ratios.append(theirs.seconds / ours.seconds)
             row(file.name, tell(ours), tell(theirs), f"{ratios[-1]:.1f}")
-    target(
-        f"{proven} of {len(files)} published optima are proven", proven == len(files)
-    )
+    target(f"{proven} of {len(files)} published optima are proven", proven == len(files))
     if ratios:
         mean = statistics.geometric_mean(ratios)
-        target(
-            f"The geometric mean of the ratios is {mean:.1f} (at least 5)", mean >= 5
-        )
+        target(f"The geometric mean of the ratios is {mean:.1f} (at least 5)", mean >= 5)
     seconds = bench.run("compare", *files[0].arguments).seconds
     target(f"`compare` on {files[0].name} takes {seconds:.2f} s (under 3)", seconds < 3)
 
@@ -121,6 +112,4 @@ def run(bench: Bench) -> None:
     files = [File(it["file"], it["layout"], float(it["optimum"])) for it in solvable]
     holmberg(bench, [file for file in files if file.layout == "holmberg"])
     diaz(bench, [file for file in files if file.layout == "diaz"])
-    large(
-        bench, [file for file in files if file.layout == "tbed" or "capa." in file.name]
-    )
+    large(bench, [file for file in files if file.layout == "tbed" or "capa." in file.name])

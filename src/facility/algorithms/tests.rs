@@ -188,9 +188,10 @@ fn algorithm_6_pools_small_clients_as_a_fluid() {
 }
 
 #[test]
-fn the_tree_programs_refuse_too_many_states() {
+fn the_tree_programs_model_too_many_states_or_refuse_them() {
     let clients: Vec<(u64, u64)> = (0..21).map(|power| (0, 1 << power)).collect();
-    let outcome = ALL[6].place(&line(&[(0, 1 << 22, 0)], &clients), &Settings::default()).unwrap();
+    assert_eq!(result(7, &line(&[(0, 1 << 22, 5)], &clients)).0, 5);
+    let outcome = ALL[6].place(&line(&[(0, 1 << 22, 0); 24], &clients), &Settings::default()).unwrap();
     assert!(matches!(outcome, Outcome::Unknown(reason) if reason.contains("2,097,152 states")));
 }
 

@@ -45,8 +45,7 @@ fn leads(readings: &[Reading<'_>]) -> Table {
 }
 
 fn gaps(readings: &[Reading<'_>]) -> Table {
-    let mut table =
-        Table::new(["Set-up", "Requests", "Ties first come", "At random", "Favourable", "Repaired"]);
+    let mut table = Table::new(["Set-up", "Requests", "Ties first come", "Favourable", "Repaired"]);
     table.caption =
         "How far Facility is above the lower bound, in per cent, at its worst point of Figs. 6a and 6c. \
         The paper reports under 10%."

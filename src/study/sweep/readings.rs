@@ -36,8 +36,8 @@ const DEFAULT_POINT: usize = 2;
 /// Greedy and Iterative under each rule of routing.
 pub const ROUTINGS: [(&str, [&str; 2]); 2] =
     [("nearest", ["greedy", "iterative"]), ("optimal", ["greedy-flow", "iterative-flow"])];
-/// Facility with ties first come, at random and favourable, and then repaired.
-const FACILITY: [&str; 4] = [MAPPINGS[0], "literal-random", "literal-favourable", MAPPINGS[1]];
+/// Facility by Rules 1 to 3 with ties first come and favourable, and then repaired.
+const FACILITY: [&str; 3] = [MAPPINGS[0], "literal-favourable", MAPPINGS[1]];
 /// The figure, the rivals among the two, and the published lead.
 pub const LEADS: [(&str, &[usize], f64); 4] =
     [("6a", &[0, 1], 38.0), ("6b", &[0, 1], 25.0), ("6c", &[0], 31.0), ("6c", &[1], 17.0)];
@@ -164,7 +164,7 @@ impl Reading<'_> {
     }
 
     /// How far each kind of Facility is above the bound, at its worst point of Figs. 6a and 6c.
-    pub fn gaps(&self) -> [Option<Estimate>; 4] {
+    pub fn gaps(&self) -> [Option<Estimate>; 3] {
         let points: Vec<_> = ["6a", "6c"].into_iter().flat_map(|figure| self.points(figure)).collect();
         FACILITY.map(|name| {
             largest(points.iter().filter_map(|it| excess(&it.of(name), &it.bounds(), &it.bounds())))
@@ -185,7 +185,7 @@ impl Reading<'_> {
     /// Fig. 8 for Facility with favourable ties, and repaired.
     pub fn resemblances(&self) -> [Option<Estimate>; 2] {
         let points = self.points("6a");
-        [FACILITY[2], FACILITY[3]]
+        [FACILITY[1], FACILITY[2]]
             .map(|name| paper::distance_beyond_rivals(&points.get(DEFAULT_POINT)?.series, name))
     }
 }
