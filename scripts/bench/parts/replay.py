@@ -7,6 +7,7 @@ import sys
 from bench.harness import SEEDS, Bench, heading, row, target
 
 FILES, STORAGE, REPEATS = 200_000, 20_000, 3
+COUNTS = (1_500_000, 6_000_000)
 INSTANCE = f"""{{"files": 1, "stations": [{{"id": "n", "storage": {STORAGE}, "bandwidth": null}}],
 "users": [{{"id": "k", "in_range": ["n"], "requests": {{}}}}]}}"""
 #: The peer's time leaves out starting Python and making its cache.
@@ -28,7 +29,7 @@ def run(bench: Bench) -> None:
     weights = list(itertools.accumulate(rank**-0.8 for rank in range(1, FILES + 1)))
     ids = [f"{file}\n" for file in rng.sample(range(2, 10**7), FILES)]
     written, ratios, memories = 0, [], []
-    for count in (2_500_000, 10_000_000):
+    for count in COUNTS:
         with log.open("a") as file:
             for _ in range((count - written) // 100_000):
                 file.writelines(rng.choices(ids, cum_weights=weights, k=100_000))
