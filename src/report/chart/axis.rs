@@ -49,11 +49,15 @@ impl Axis {
             let needed = if is_level { widest + 9.0 } else { 2.0 * SIZE };
             needed * scale.ticks.len().saturating_sub(1) as f64 <= length
         };
+        // Counts along the x axis get no tick between two of them.
+        let are_counts = is_level && values.iter().all(|value| value.fract() == 0.0);
+        let span = ends.map(|[low, high]| high - low).filter(|_| are_counts && !self.is_logarithmic);
+        let most_steps = span.map_or(10, |span| span.clamp(2.0, 10.0) as u8);
         let with = |steps: u8| match self.is_logarithmic {
             true => self.logarithmic(ends.unwrap_or([1.0, 10.0]), steps.into()),
             false => self.linear(ends.unwrap_or([0.0, 1.0]), steps.into()),
         };
-        (3..=10).rev().map(with).find(fits).unwrap_or_else(|| with(2))
+        (2..=most_steps).rev().map(with).find(fits).unwrap_or_else(|| with(2))
     }
 
     /// Ticks at 1, 2 or 5 times a power of ten, from below the values to above them.
@@ -137,6 +141,12 @@ mod tests {
         assert_eq!(labels(&percent, &[-17.0, 55.0]), "0 10 20 30 40 50 60");
         assert_eq!(labels(&percent, &[100.0]), "90 92 94 96 98 100");
         assert_eq!(labels(&Axis { range: Some([15.0, 42.0]), ..percent }, &[0.0, 99.0]), "15 20 25 30 35 40");
+    }
+
+    #[test]
+    fn counts_get_whole_ticks() {
+        let ticks = Axis::new("").scale(&[5.0, 10.0], 300.0, true).ticks;
+        assert_eq!(Vec::from_iter(ticks.into_iter().map(|tick| tick.0)), [5.0, 6.0, 7.0, 8.0, 9.0, 10.0]);
     }
 
     #[test]
