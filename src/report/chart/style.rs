@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use crate::methods::Methods;
 use crate::report::drawing::{Colour, Drawing, Pen, Place};
 
-/// Okabe and Ito's colours, without yellow and vermilion.
-const COLOURS: [u32; 6] = [0x000000, 0x0072b2, 0x009e73, 0xe69f00, 0xcc79a7, 0x56b4e9];
-/// For users' methods: their vermilion, then darker ones of Paul Tol's.
+/// After black, which only the first style has: five of Okabe and Ito's colours, then brown, purple and grey.
+const COLOURS: [u32; 8] = [0x0072b2, 0x009e73, 0xe69f00, 0xcc79a7, 0x56b4e9, 0x8c510a, 0xaa4499, 0x666666];
+/// For users' methods: Okabe and Ito's vermilion, then darker ones of Paul Tol's.
 const OWN_COLOURS: [u32; 4] = [0xd55e00, 0x332288, 0x999933, 0x882255];
 const DASHES: [&[f64]; 5] = [&[], &[4.0, 1.5], &[1.2, 1.2], &[5.0, 1.5, 1.2, 1.5], &[2.5, 2.5]];
 
@@ -57,9 +57,9 @@ impl Style {
     pub const REFERENCE: Self =
         Self { colour: Colour(0x888888), dashes: &[0.8, 2.0], marker: MARKERS[7], is_filled: false };
 
-    /// One of a series of 120 different styles.
+    /// One of a series of 40 styles that differ even in grey.
     pub fn nth(n: usize) -> Self {
-        let colour = Colour(COLOURS[n % 6]);
+        let colour = if n == 0 { Colour::BLACK } else { Colour(COLOURS[(n - 1) % 8]) };
         Self { colour, dashes: DASHES[n % 5], marker: MARKERS[n % 8], is_filled: false }
     }
 
