@@ -63,14 +63,10 @@ impl Call {
         let job = Job { keywords: self.keywords, settings: settings.clone(), own };
         let worker =
             thread::Builder::new().name("workbench".into()).stack_size(STACK_BYTES).spawn(move || {
-                let result = catch_unwind(AssertUnwindSafe(|| work(job)));
+                let result = without_panic(|| work(job));
                 // The caller may have left.
                 let _ = sender.send(Message::Done);
-                result.unwrap_or_else(|panic| {
-                    let text = panic.downcast_ref::<String>().map(String::as_str);
-                    let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic");
-                    Err(SolverError::new_err(format!("a bug in workbench: {text}")).into())
-                })
+                result
             })?;
         if let Err(error) = serve(py, receiver, progress.as_ref(), &settings) {
             py.detach(|| wind_down(&worker));
@@ -78,6 +74,25 @@ impl Call {
         }
         py.detach(|| worker.join()).expect("the worker catches its panics")
     }
+
+    /// For work of milliseconds that calls no function: waking a second thread can take longer than that.
+    pub fn perform_here<T: Send>(
+        self,
+        py: Python<'_>,
+        work: impl FnOnce(Job) -> Fallible<T> + Send,
+    ) -> Fallible<T> {
+        let job =
+            Job { settings: self.keywords.settings()?, keywords: self.keywords, own: Methods::default() };
+        py.detach(|| without_panic(|| work(job)))
+    }
+}
+
+fn without_panic<T>(work: impl FnOnce() -> Fallible<T>) -> Fallible<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic");
+        Err(SolverError::new_err(format!("a bug in workbench: {text}")).into())
+    })
 }
 
 /// Attends to the work until it is done. After an exception the work is cancelled, and only then do

@@ -18,6 +18,9 @@ use crate::call::{Call, Job};
 use crate::fault::Fallible;
 use crate::problem::{Bind, Forms, Shared, Stated, forms, rendered};
 
+/// In the paper's model, so many requests are routed by one small flow.
+const QUICK_REQUESTS: u64 = 20_000;
+
 /// One method's run.
 #[derive(IntoPyObject)]
 pub struct Outcome {
@@ -128,12 +131,14 @@ impl Method for Given {
 
 #[pyfunction]
 pub fn evaluate(py: Python<'_>, instance: Shared, solution: Stated, call: Call) -> Fallible<Outcome> {
-    call.perform(py, move |job| match instance {
+    let is_quick = matches!(&instance, Shared::Caching(it) if it.0.departure().is_none() && it.0.total_requests() <= QUICK_REQUESTS);
+    let work = move |job| match instance {
         Shared::Caching(it) => outcome(&*it.0, &Given::Caching(it.0.proposal(&solution)?.into()), None, job),
         Shared::Facility(it) => {
             outcome(&*it.0, &Given::Facility(it.0.proposal(&solution)?.into()), None, job)
         }
-    })
+    };
+    if is_quick { call.perform_here(py, work) } else { call.perform(py, work) }
 }
 
 /// The verification, and what the solution wrongly says of itself.

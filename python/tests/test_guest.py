@@ -98,10 +98,11 @@ def test_joblib_carries_instances_and_results(backend):
     )
 
 
-def test_a_panic_is_an_exception():
+@pytest.mark.parametrize("call", [_core.evaluate, _core.verify], ids=["on the caller's thread", "on its own"])
+def test_a_panic_is_an_exception(call):
     out_of_range = {"chosen": np.array([9, 9], np.uint64), "routing": None, "lower_bound": None}
     with pytest.raises(wb.SolverError, match="a bug in workbench: index out of bounds"):
-        _core.evaluate(fig2()._native, out_of_range, Call())
+        call(fig2()._native, out_of_range, Call())
     assert wb.evaluate(fig2(), BEST).cost == 2
 
 
