@@ -171,6 +171,7 @@ pub fn compare(
         options.parameters = keywords.parameters()?;
         options.uhcmfl = keywords.choice("uhcmfl")?.unwrap_or_default();
         options.methods_only = keywords.get("methods_only")?.unwrap_or_default();
+        options.ties = keywords.get("ties")?.unwrap_or_default();
         options.conjecture = keywords.conjecture()?;
         match instance {
             Shared::Caching(it) => {

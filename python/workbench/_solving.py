@@ -196,6 +196,7 @@ def compare(
     time_limit: float | None = 30,
     uhcmfl: Literal["auto", "full", "compact", "off"] = "auto",
     methods_only: bool = False,
+    ties: bool = False,
     ratio: float | None = None,
     measure: Measure = "load",
     progress: Progress = None,
@@ -211,6 +212,7 @@ def compare(
         time_limit: The seconds for each model and each method. A function is not cut short.
         uhcmfl: Which facility MILP to solve.
         methods_only: Solve neither exact model.
+        ties: Compare ways to break ties on a large instance too.
         ratio: A ratio that you believe, to be judged as a claim: cost ≤ ratio × the optimum.
         measure: With "served", the ratio is a share of what the optimum saves.
         progress: As in `solve`.
@@ -219,7 +221,7 @@ def compare(
     native = either(instance)._native
     names, functions = (None, []) if methods is None else choose(methods)
     own = {"time_limit": time_limit, "uhcmfl": uhcmfl, "ratio": ratio, "measure": measure}
-    with call(progress, functions, methods_only=methods_only, **own, **known(options)) as it:
+    with call(progress, functions, methods_only=methods_only, ties=ties, **own, **known(options)) as it:
         return Comparison(*_core.compare(native, names, it))
 
 

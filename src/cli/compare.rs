@@ -32,6 +32,9 @@ pub struct Command {
     /// Run the methods alone: no MILP beside them, and no claims
     #[arg(long, conflicts_with_all = ["uhcmfl", "ratio"])]
     methods_only: bool,
+    /// Show how ties change the load by Rules 1 to 3 [default: only on a small instance]
+    #[arg(long, conflicts_with = "methods_only")]
+    ties: bool,
     /// Exit with status 1 if a claim is violated, or a method crashes, hangs or gives an infeasible answer
     #[arg(long)]
     strict: bool,
@@ -70,7 +73,7 @@ impl Command {
         (options.parameters, options.uhcmfl, options.conjecture) =
             (self.pipeline.parameters(), self.uhcmfl, self.conjecture.guarantee()?);
         options.parameters.proof = self.proof;
-        options.methods_only = self.methods_only;
+        (options.methods_only, options.ties) = (self.methods_only, self.ties);
         match self.source.read(&self.printing.destination)? {
             AnyInstance::Caching(instance) => {
                 let methods = self.own_methods()?.to_compare(self.methods.as_deref(), &instance)?;

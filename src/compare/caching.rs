@@ -166,7 +166,7 @@ pub fn compare_with(
     let own = runs.iter().find(|run| run.method == "optimal").and_then(|run| run.result.as_ref().ok());
     let best = own.filter(|it| it.checked.cost_ticks() == optimum.checked.cost_ticks()).unwrap_or(&optimum);
     let (best, share) = (&best.checked.solution().placement, share_of_time(&all, settings));
-    let ties = ties::measure(instance, &all, &runs, best, parameters.c, &settings.within(share))?;
+    let ties = ties::measure(instance, &all, &runs, best, options, &settings.within(share))?;
     let (bounds, conjecture) = (optimum.bounds(), conjecture.as_ref());
     let evidence =
         Evidence { instance, optimum: bounds.clone(), reduction, reduced, runs: &runs, conjecture };

@@ -97,6 +97,8 @@ pub struct CompareOptions {
     pub conjecture: Option<Guarantee>,
     /// Runs the methods alone: neither MILP is solved, and no claim is judged.
     pub methods_only: bool,
+    /// Compares ways to break ties on a large instance too, where those ten more runs take a while.
+    pub ties: bool,
 }
 
 /// Whether no claim is violated, and no method broke or gave an infeasible answer.

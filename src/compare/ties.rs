@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
+use super::CompareOptions;
 use crate::base::error::{Error, Result};
-use crate::base::exact::Decimal;
 use crate::base::settings::Settings;
 use crate::base::statistics::Estimate;
 use crate::caching::{Instance, Placement};
@@ -11,6 +11,8 @@ use crate::methods::{Methods, Run, ties};
 use crate::reduction::{Reduction, Ties};
 
 const SEEDS: u64 = 8;
+/// Up to so many pairs of a station and a file, the further runs take no time that one would notice.
+const QUICK: usize = 1_000;
 
 /// One algorithm's loads by Rules 1 to 3. One that a limit stopped is `None`.
 #[derive(Clone, Debug, Serialize)]
@@ -30,14 +32,17 @@ pub fn measure(
     methods: &Methods,
     runs: &[Run],
     best: &Placement,
-    c: Decimal,
+    options: &CompareOptions,
     settings: &Settings,
 ) -> Result<Option<TieLoads>> {
+    if !options.ties && instance.stations().len() * instance.files().len() > QUICK {
+        return Ok(None);
+    }
     let first = runs.iter().filter(|run| !run.randomised).find_map(|run| {
         Some((methods.find(&run.method).ok()?.profile().algorithm?, run.steps()?.literal.mbs_load()))
     });
     let Some((algorithm, first_come)) = first else { return Ok(None) };
-    let reduction = Reduction::for_algorithm(algorithm, instance, c)?;
+    let reduction = Reduction::for_algorithm(algorithm, instance, options.parameters.c)?;
     let seeds = (0..SEEDS).map(|step| Ties::Random(settings.seed.wrapping_add(step)));
     let rules = [Ties::Favouring(best), Ties::Adverse].into_iter().chain(seeds).collect();
     let loads = settings.start("ties").in_parallel(rules, |rule, settings| {

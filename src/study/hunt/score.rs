@@ -155,7 +155,7 @@ impl Hunt {
             parameters: Parameters { proof: ProofWanted::Certificate, ..self.parameters },
             uhcmfl: Uhcmfl::Compact,
             conjecture: self.conjecture().cloned(),
-            methods_only: false,
+            ..CompareOptions::default()
         };
         let comparison =
             compare::compare_with(instance, &Methods(vec![self.method.clone()]), &options, settings)?;
