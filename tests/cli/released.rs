@@ -31,8 +31,10 @@ fn every_released_name_keeps_its_signature_and_meaning() -> Result<()> {
     let _: fn(&Instance, Placement) -> Solution = Solution::routed_optimally;
     let _: fn(&Solved) -> Option<Proof> = Solved::proof;
     let _: fn(&Row) -> Option<String> = Row::failure;
-    let _: fn(&Claim) -> (String, Option<&str>, Verdict, &str) =
-        |it| (it.id(), it.method(), it.verdict(), it.detail());
+    let _: fn(&Claim) -> String = Claim::id;
+    let _: fn(&Claim) -> Verdict = Claim::verdict;
+    let _: fn(&Claim) -> Option<&str> = Claim::method;
+    let _: fn(&Claim) -> &str = Claim::detail;
     assert_eq!(<Solver as clap::ValueEnum>::value_variants(), [Solver::Highs, Solver::Scip, Solver::Both]);
 
     let mut settings = Settings::default();

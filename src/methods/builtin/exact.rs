@@ -16,11 +16,16 @@ pub static METHODS: &[Builtin] = &[
             search(task.instance, start, task.parameters.gap, task.settings).map(Answer::checked)
         },
     )
-    .bounding(Some(|task| facility::optimal::solve(task.instance, start(task), task.parameters.gap, task.settings).map(Answer::checked))),
+    .bounding(Some(|task| {
+        facility::optimal::solve(task.instance, start(task), task.parameters.gap, task.settings)
+            .map(Answer::checked)
+    })),
     Builtin::new("milp", "equations (3) to (10) as written, handed to the solver", |task| {
         model::solve(task.instance, task.start().map(Solved::checked), task.settings).map(Answer::checked)
     })
-    .bounding(Some(|task| exact::solve(task.instance, Form::Full, start(task), task.settings).map(Answer::checked))),
+    .bounding(Some(|task| {
+        exact::solve(task.instance, Form::Full, start(task), task.settings).map(Answer::checked)
+    })),
     Builtin::new(
         "local-search",
         "the first round of `optimal`: prices and a short local search, no solver",

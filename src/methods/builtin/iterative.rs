@@ -31,7 +31,8 @@ pub static METHODS: &[Builtin] = &[
 ];
 
 fn half(instance: &Instance) -> Guarantee {
-    Guarantee::half_served().provided("its factor of ½", equal_sizes(instance).and(ample_capacities(instance)))
+    Guarantee::half_served()
+        .provided("its factor of ½", equal_sizes(instance).and(ample_capacities(instance)))
 }
 
 fn place(instance: &Instance) -> Placement {
@@ -39,15 +40,20 @@ fn place(instance: &Instance) -> Placement {
     // What each entry's cheapest copy saves on a step.
     let mut saved: Vec<Cost> = vec![0; instance.entry_count()];
     let gain = |wishes: &[Wish], saved: &[Cost]| {
-        let more = |it: &Wish| Cost::from(it.steps(instance)) * (it.saving(instance) - saved[it.entry()]).max(0);
+        let more =
+            |it: &Wish| Cost::from(it.steps(instance)) * (it.saving(instance) - saved[it.entry()]).max(0);
         let gain: Cost = wishes.iter().map(more).sum();
         (gain > 0).then(|| Density::new(instance, wishes[0].file, gain))
     };
     let offers: Vec<_> =
         instance.stations().flat_map(|n| reach.by_file(n).map(move |wishes| (n, wishes))).collect();
-    let mut heap: BinaryHeap<_> =
-        offers.iter().enumerate().filter_map(|(at, offer)| Some((gain(offer.1, &saved)?, Reverse(at)))).collect();
-    let mut free: IdVec<StationId, Amount> = instance.stations().map(|station| instance.room(station)).collect();
+    let mut heap: BinaryHeap<_> = offers
+        .iter()
+        .enumerate()
+        .filter_map(|(at, offer)| Some((gain(offer.1, &saved)?, Reverse(at))))
+        .collect();
+    let mut free: IdVec<StationId, Amount> =
+        instance.stations().map(|station| instance.room(station)).collect();
     while let Some((before, Reverse(at))) = heap.pop() {
         let (station, wishes) = offers[at];
         let size = instance.size(wishes[0].file);

@@ -36,8 +36,13 @@ fn run(task: &Task<'_>) -> Result<Answer> {
             ahead += f64::from(hit);
             hit
         });
-        let (drawn, ranked): (HashSet<FileId>, _) = (drawn.map(|(pair, _)| pair.1).collect(), reach.most_asked(station));
-        placement.fill(task.instance, station, ranked.clone().filter(|file| drawn.contains(file)).chain(ranked));
+        let (drawn, ranked): (HashSet<FileId>, _) =
+            (drawn.map(|(pair, _)| pair.1).collect(), reach.most_asked(station));
+        placement.fill(
+            task.instance,
+            station,
+            ranked.clone().filter(|file| drawn.contains(file)).chain(ranked),
+        );
     }
     Ok(Answer::new(placement))
 }

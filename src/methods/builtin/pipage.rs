@@ -62,7 +62,8 @@ fn run(task: &Task<'_>) -> Result<Answer> {
 /// What one wish adds to ∂F/∂x_ni: by how much the station beats the best other copy, on average.
 fn slope(instance: &Instance, shares: &Shares, station: StationId, wish: &Wish) -> f64 {
     let others = instance.savings(wish.user).filter(|&(other, _)| other != station);
-    let mut copies: Vec<_> = others.filter_map(|(other, saving)| Some((saving, *shares.get(&(other, wish.file))?))).collect();
+    let mut copies: Vec<_> =
+        others.filter_map(|(other, saving)| Some((saving, *shares.get(&(other, wish.file))?))).collect();
     copies.sort_by_key(|&(saving, _)| -saving);
     let (own, mut none_better, mut gain) = (wish.saving(instance), 1.0, 0.0);
     for (saving, share) in copies {

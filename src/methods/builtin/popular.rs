@@ -19,7 +19,8 @@ pub static METHODS: &[Builtin] = &[Builtin::new(
 fn run(task: &Task<'_>) -> Result<Answer> {
     let (instance, mut worth) = (task.instance, BTreeMap::<FileId, Cost>::new());
     for (user, file, steps) in instance.entries() {
-        *worth.entry(file).or_default() += Cost::from(steps) * instance.weight(file) * instance.mbs_cost(user);
+        *worth.entry(file).or_default() +=
+            Cost::from(steps) * instance.weight(file) * instance.mbs_cost(user);
     }
     let mut files: Vec<FileId> = worth.keys().copied().collect();
     files.sort_by_cached_key(|&file| Reverse(Density::new(instance, file, worth[&file])));

@@ -58,7 +58,11 @@ fn run(task: &Task<'_>) -> Result<Answer> {
                 size: instance.size(wishes[0].file) as i128,
             };
             let effort = if task.settings.should_stop() { 0 } else { EFFORT };
-            let packing = knapsack::solve(&Vec::from_iter(ranked.iter().map(item)), instance.room(station) as i128, effort);
+            let packing = knapsack::solve(
+                &Vec::from_iter(ranked.iter().map(item)),
+                instance.room(station) as i128,
+                effort,
+            );
             is_exact &= packing.value == packing.bound;
             placement.fill(instance, station, packing.chosen.iter().map(|&at| ranked[at][0].file));
         }
@@ -72,7 +76,10 @@ fn run(task: &Task<'_>) -> Result<Answer> {
                 *entry = Served { left: 0, saved: wish.worth(instance) };
             } else {
                 let taken = headroom.take(instance, wish.file, entry.left);
-                *entry = Served { left: entry.left - taken, saved: entry.saved + Cost::from(taken) * wish.saving(instance) };
+                *entry = Served {
+                    left: entry.left - taken,
+                    saved: entry.saved + Cost::from(taken) * wish.saving(instance),
+                };
             }
         }
     }
