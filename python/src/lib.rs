@@ -1,7 +1,7 @@
 //! The native half of the Python package, on the library's public API alone.
 //!
 //! The Python half checks shapes and labels, and hands over flat arrays. This half turns them into the
-//! library's types, runs the call while the interpreter stays responsive ([`call`]), and hands back flat
+//! library's types, runs the call while the interpreter stays responsive (the module `call`), and hands back flat
 //! arrays or the JSON and CSV that the program prints. `_core.pyi` has the types of what is exported.
 
 #![deny(unsafe_code)]

@@ -46,6 +46,7 @@ def test_other_threads_run_during_a_solve():
 def test_ctrl_c_ends_a_call_and_its_threads(call):
     done = python(f"""
         import os, signal, threading, time
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
         handlers = [signal.getsignal(it) for it in signal.valid_signals()]
         import workbench as wb
         caught = lambda: [line for line in open("/proc/self/status") if line.startswith("SigCgt")]
