@@ -5,6 +5,7 @@ import os
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,6 +21,14 @@ CPU_SECONDS_CAP = 900
 DATA = Path(os.environ.get("WORKBENCH_DATA", Path(__file__).parents[3] / "shared" / "data"))
 
 
+class Failed(SystemExit):
+    """A process ended with an error, or at a cap."""
+
+
+def gap(cost: float, bound: float | None) -> float:
+    return 1 - (bound or 0) / cost if cost else 0
+
+
 @dataclass
 class Run:
     """One process: its wall time, its peak memory and the JSON that it printed."""
@@ -30,10 +39,11 @@ class Run:
 
     @property
     def gap(self) -> float:
-        return float(1 - (self.result["lower_bound"] or 0) / (self.result["cost"] or 1))
+        return gap(self.result["cost"], self.result["lower_bound"])
 
 
 def cap() -> None:
+    """Caps this process, and with it each one that it starts."""
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
     resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS_CAP, CPU_SECONDS_CAP))
 
@@ -59,6 +69,9 @@ class Bench:
     limit: float
     families: Sequence[str]
     seeds: Sequence[int]
+    #: Whether a family for which no proof is expected gets the first seed alone.
+    is_brief: bool
+    plot: Path
 
     def chosen(self, *families: str) -> list[str]:
         return [family for family in families if family in self.families]
@@ -67,19 +80,17 @@ class Bench:
         return self.execute(self.program, *arguments)
 
     def execute(self, *arguments: object) -> Run:
-        output = self.folder / "output"
-        with output.open("wb") as sink:
-            began = time.perf_counter()
-            command = [*map(str, arguments)]
-            child = subprocess.Popen(command, stdout=sink, stderr=subprocess.PIPE, preexec_fn=cap)
+        with tempfile.TemporaryFile("w+", dir=self.folder) as output:
+            command, began = [*map(str, arguments)], time.perf_counter()
+            child = subprocess.Popen(command, stdout=output, stderr=subprocess.PIPE)
             errors = child.stderr.read() if child.stderr else b""
             _, status, usage = os.wait4(child.pid, 0)
             seconds = time.perf_counter() - began
-        if status:
-            raise SystemExit(f"{command} failed: {errors.decode()}")
-        with output.open() as printed:
+            if status:
+                raise Failed(f"{command} failed: {errors.decode()}")
+            output.seek(0)
             # Only the head of a solution is read: a child's peak memory starts at this process's.
-            head = printed.read(1 << 20).split(',\n  "cache"')
+            head = output.read(1 << 20).split(',\n  "cache"')
         text = head[0] + "}" * (len(head) > 1)
         return Run(seconds, usage.ru_maxrss / 1024, json.loads(text) if text.startswith("{") else {})
 

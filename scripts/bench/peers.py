@@ -1,7 +1,7 @@
 """The models that a researcher would write by hand, on HiGHS and SCIP through their Python packages.
 
 `python -m bench.peers INSTANCE MODEL SOLVER SECONDS THREADS` prints the cost, the bound and the solver's own
-time. The instance's numbers must be whole.
+time, and how they went. The instance's numbers must be whole.
 
 - `textbook`: equations (3) to (10), with one routing variable for each user, file and station.
 - `merged`: equal requests share their variables, and a link carries no more than its station could.
@@ -10,6 +10,8 @@ time. The instance's numbers must be whole.
 
 import json
 import math
+import os
+import signal
 import sys
 import time
 from collections import defaultdict
@@ -18,7 +20,10 @@ from pathlib import Path
 from typing import Any
 
 Json = dict[str, Any]
-MODELS = ("textbook", "merged", "careful")
+#: The one that is most often the fastest comes first.
+MODELS = ("merged", "careful", "textbook")
+#: A solver does not look at its clock in every phase. So many seconds past its limit, it is killed.
+OVERTIME = 10
 
 
 @dataclass
@@ -62,7 +67,8 @@ class Model:
             links = [self.link(file, station, saving, count) for station, saving in savings]
             if len(links) > 1:
                 self.rows.append(Row(count, dict.fromkeys(links, 1)))
-        self.rows += self.shared_rows.values()
+        storages = [self.shared_rows.pop((station, "storage"), None) for station in self.stations]
+        self.rows += [*filter(None, storages), *self.shared_rows.values()]
 
     def size(self, file: str) -> int:
         return int(self.files.get(file, {}).get("size", 1))
@@ -90,8 +96,22 @@ class Model:
         return routed
 
 
-def on_highs(model: Model, seconds: float, threads: int) -> tuple[float, float, float]:
-    """The saving found, its bound, and the time."""
+class Log:
+    """A solver's seconds, cost and lower bound, each time that they change and at the end."""
+
+    def __init__(self, model: Model, seconds: float) -> None:
+        self.idle, self.began = model.cost_without_caches, time.perf_counter()
+        self.history: list[tuple[float, int, int]] = []
+        signal.alarm(math.ceil(seconds) + OVERTIME)
+
+    def note(self, saved: float, most_saved: float, is_last: bool = False) -> None:
+        cost = self.idle - (round(saved) if 0 <= saved <= self.idle else 0)
+        bound = self.idle - (math.floor(most_saved + 1e-6) if 0 <= most_saved <= self.idle else self.idle)
+        if is_last or not self.history or self.history[-1][1:] != (cost, bound):
+            self.history.append((time.perf_counter() - self.began, cost, bound))
+
+
+def on_highs(model: Model, seconds: float, threads: int) -> Log:
     import highspy
 
     lp, starts = highspy.HighsLp(), [0]
@@ -107,21 +127,23 @@ def on_highs(model: Model, seconds: float, threads: int) -> tuple[float, float, 
     lp.a_matrix_.value_ = [value for row in model.rows for value in row.coefficients.values()]
     highs = highspy.Highs()
     for option in (
-        ("output_flag", False),
+        ("log_to_console", False),
         ("mip_rel_gap", 0.0),
         ("time_limit", seconds),
         ("threads", threads),
     ):
         highs.setOptionValue(*option)
     highs.passModel(lp)
-    began = time.perf_counter()
+    log = Log(model, seconds)
+    highs.cbMipLogging += lambda it: log.note(it.data_out.mip_primal_bound, it.data_out.mip_dual_bound)
     highs.run()
     info = highs.getInfo()
     found = info.objective_function_value if info.primal_solution_status == 2 else 0
-    return found, info.mip_dual_bound, time.perf_counter() - began
+    log.note(found, info.mip_dual_bound, is_last=True)
+    return log
 
 
-def on_scip(model: Model, seconds: float, threads: int) -> tuple[float, float, float]:
+def on_scip(model: Model, seconds: float, threads: int) -> Log:
     import pyscipopt
 
     scip = pyscipopt.Model()
@@ -133,9 +155,17 @@ def on_scip(model: Model, seconds: float, threads: int) -> tuple[float, float, f
         terms = (value * variables[column] for column, value in row.coefficients.items())
         scip.addCons(pyscipopt.quicksum(terms) <= row.limit)
     scip.setMaximize()
-    began = time.perf_counter()
+    log = Log(model, seconds)
+
+    def note(_: object, event: object) -> None:
+        found = scip.getSolObjVal(scip.getBestSol()) if scip.getNSols() else 0
+        log.note(found, scip.getDualbound(), is_last=event is None)
+
+    events = pyscipopt.SCIP_EVENTTYPE
+    scip.attachEventHandlerCallback(note, [events.BESTSOLFOUND, events.DUALBOUNDIMPROVED])
     scip.optimize()
-    return scip.getObjVal() if scip.getNSols() else 0, scip.getDualbound(), time.perf_counter() - began
+    note(scip, None)
+    return log
 
 
 SOLVERS = {"highs": on_highs, "scip": on_scip}
@@ -143,7 +173,8 @@ SOLVERS = {"highs": on_highs, "scip": on_scip}
 if __name__ == "__main__":
     path, name, solver, limit, threads = sys.argv[1:]
     built = Model(json.loads(Path(path).read_text()), name)
-    saved, most_saved, seconds = SOLVERS[solver](built, float(limit), int(threads))
-    idle = built.cost_without_caches
-    bound = idle - math.floor(min(most_saved, idle) + 1e-6)
-    print(json.dumps({"cost": idle - round(saved), "lower_bound": bound, "seconds": seconds}))
+    history = SOLVERS[solver](built, float(limit), int(threads)).history
+    seconds, cost, bound = history[-1]
+    print(json.dumps({"cost": cost, "lower_bound": bound, "seconds": seconds, "history": history}), flush=True)
+    # Freeing a large model takes long.
+    os._exit(0)

@@ -1,25 +1,39 @@
-"""Whole runs, reading and writing included, with the bound recomputed by `verify`."""
+"""Large networks: whole runs, reading and writing included, with the bound recomputed by `verify`."""
 
-from bench.harness import SEEDS, Bench, heading, row, target
+from bench.harness import Bench, Run, gap, heading, row, target
+
+#: The seconds that each run gets, and the gap that `district` and `city` are asked for.
+LIMIT, GAP = 10, 0.001
+SEEDS_TO_PROVE = 5
+
+
+def solve(bench: Bench, family: str, seed: int, asked: float, limit: float) -> Run:
+    instance, solution = bench.instance(family, seed), bench.folder / "solution.json"
+    run = bench.run("solve", instance, "--gap", asked, "--time-limit", limit, "--output", solution)
+    with solution.open() as written:
+        is_proven = '"status": "optimal"' in written.read(1 << 12)
+    checked = bench.run("verify", instance, solution, "--format=json").result
+    load, bound = checked["mbs_load"], checked["certified_lower_bound"]
+    figures = f"{gap(load, bound):.3%}", "yes" if is_proven else "no", f"{run.seconds:.2f} s"
+    row(f"{family} {seed}", f"{load:,}", f"{bound:,}", *figures, f"{run.megabytes:.0f} MB")
+    return Run(run.seconds, run.megabytes, {"cost": load, "lower_bound": bound, "is_proven": is_proven})
 
 
 def run(bench: Bench) -> None:
-    heading("Certified gaps", "Instance", "Asked for", "Load", "Certified bound", "Gap", "Time", "Memory")
-    cases = [(family, seed, 0.002, 10) for family in ("metro", "town") for seed in SEEDS]
-    runs, met = {}, True
-    for family, seed, gap, limit in [*cases, ("district", 101, 0.005, 60), ("city", 101, 0.005, 60)]:
-        instance, solution = bench.instance(family, seed), bench.folder / "solution.json"
-        run = bench.run("solve", instance, "--gap", gap, "--time-limit", limit, "--output", solution)
-        checked = bench.run("verify", instance, solution, "--format=json").result
-        load, bound = checked["mbs_load"], checked["certified_lower_bound"]
-        figures = f"{1 - bound / load:.3%}", f"{run.seconds:.2f} s", f"{run.megabytes:.0f} MB"
-        row(f"{family} {seed}", f"{gap:.1%} in {limit} s", f"{load:,}", f"{bound:,}", *figures)
-        met &= 1 - bound / load <= gap and run.seconds <= limit and run.megabytes <= 2000
-        runs[family] = run
-    target("Each gap within its time and 2 GB", met)
-    growth = (
-        runs["city"].seconds / runs["district"].seconds,
-        runs["city"].megabytes / runs["district"].megabytes,
-    )
-    text = f"Ten times the requests take {growth[0]:.1f} times the time and {growth[1]:.1f} times the memory"
-    target(f"{text} (at most 15)", max(growth) <= 15)
+    heading("Certified gaps", "Instance", "Load", "Certified bound", "Gap", "Proven", "Time", "Memory")
+    seeds = range(bench.seeds[0], bench.seeds[0] + SEEDS_TO_PROVE)
+    proven = {
+        family: sum(solve(bench, family, seed, 0, LIMIT).result["is_proven"] for seed in seeds)
+        for family in bench.chosen("metro", "rates")
+    }
+    sizes = [
+        [solve(bench, family, seed, GAP, bench.limit) for seed in bench.seeds]
+        for family in bench.chosen("district", "city")
+    ]
+    for family, count in proven.items():
+        target(f"{family} is proven within {LIMIT} s on {count} of {len(seeds)} seeds (at least 4)", count >= 4)
+    if len(sizes) == 2:
+        is_met = all(it.gap <= GAP and it.seconds <= LIMIT and it.megabytes <= 600 for it in sizes[1])
+        target(f"city is within {GAP:.1%} in {LIMIT} s and 600 MB", is_met)
+        district, city = (sum(it.seconds for it in runs) for runs in sizes)
+        target(f"It takes {city / district:.1f} times as long as district (at most 11)", city <= 11 * district)

@@ -1,0 +1,24 @@
+"""Two threads beside one, to the same gap. Both take the same steps, so they end with the same answer."""
+
+import statistics
+
+from bench.harness import Bench, heading, row, target
+
+GAPS = {"metro": 0.0005, "city": 0.001}
+
+
+def run(bench: Bench) -> None:
+    heading("Threads", "Instance", "Asked for", "One thread", "Two threads", "Ratio")
+    means = {}
+    for family in bench.chosen(*GAPS):
+        ratios = []
+        for seed in bench.seeds[: 1 if family == "city" else None]:
+            task = "solve", bench.instance(family, seed), "--gap", GAPS[family], "--time-limit", bench.limit
+            one, two = (bench.run(*task, "--threads", threads) for threads in (1, 2))
+            # Where even two threads miss the gap, they have shown no gain.
+            ratios.append(one.seconds / two.seconds if two.gap <= GAPS[family] else 1)
+            times = f"{one.seconds:.2f} s", f"{two.seconds:.2f} s"
+            row(f"{family} {seed}", f"{GAPS[family]:.2%}", *times, f"{ratios[-1]:.2f}")
+        means[family] = statistics.geometric_mean(ratios)
+    for family, mean in means.items():
+        target(f"Two threads are {mean:.2f} times as fast on {family} (at least 1.6)", mean >= 1.6)
