@@ -3,7 +3,7 @@
 use super::{Certificate, Checked, Instance};
 use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result};
-use crate::base::exact::{Decimal, whole};
+use crate::base::exact::Decimal;
 use crate::base::status::{Proof, Status};
 use crate::graph::Cost;
 
@@ -82,8 +82,29 @@ impl Solved {
         self.note.as_deref()
     }
 
-    /// In ticks.
+    pub(crate) fn bounds_in_ticks(&self) -> Bounds<Cost> {
+        Bounds::between(self.bound_ticks().unwrap_or(0), self.checked.cost_ticks())
+    }
+
+    /// In the user's units.
     pub(crate) fn bounds(&self) -> Bounds {
-        Bounds::between(self.bound_ticks().unwrap_or(0), self.checked.cost_ticks()).map(whole)
+        self.bounds_in_ticks().map(|ticks| self.checked.in_cost_units(ticks).rational())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::caching::{Solution, check};
+    use crate::testing::caching_json;
+
+    #[test]
+    fn bounds_are_shown_in_the_users_units() {
+        let instance = caching_json(
+            r#"{"files": 1, "stations": [{"id": "n", "storage": 1, "bandwidth": 9}], "users":
+                [{"id": "k", "in_range": ["n"], "costs": {"n": 0.25}, "mbs_cost": 1.5, "requests": {"1": 3}}]}"#,
+        );
+        let idle = check(&instance, Solution::default()).unwrap();
+        assert_eq!(Solved::bounded(idle, 3).bounds().to_string(), "[0.75, 4.5]");
     }
 }

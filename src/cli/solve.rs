@@ -2,7 +2,7 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use workbench::formats::{check_writable, write, write_submission};
+use workbench::formats::{write, write_submission};
 use workbench::report::{Format, Render};
 use workbench::{
     AnyInstance, Error, Failure, Input, Method, Problem, ProofWanted, Result, Run, Settings, Task, run,
@@ -62,12 +62,7 @@ impl Command {
         if self.start.is_some() && !method.profile().takes_a_start {
             return Err(usage(format!("{} cannot start from a solution", method.name())));
         }
-        if let Some(path) = &self.submission {
-            if Some(&**path) == self.printing.destination.path() {
-                return Err(usage("--submission and --output name the same file"));
-            }
-            check_writable(path, inputs.iter().map(PathBuf::as_path))?;
-        }
+        self.printing.destination.check_beside(self.submission.as_deref(), &inputs)?;
         let instance = self.source.read(&self.printing.destination)?;
         let can_certify = method.name() == "optimal" && matches!(instance, AnyInstance::Caching(_));
         if self.proof == ProofWanted::Certificate && !can_certify {

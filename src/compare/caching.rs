@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::rows::{FacilityModel, Known, Row};
 use super::{CompareOptions, TieLoads, Uhcmfl, passes, share_of_time, side_by_side, ties};
 use crate::base::error::{Error, Result};
-use crate::base::exact::Decimal;
+use crate::base::exact::{Decimal, whole};
 use crate::base::settings::{Settings, Solver};
 use crate::base::status::{Proof, Status};
 use crate::caching::{Instance, Solution, Solved, check};
@@ -167,16 +167,15 @@ pub fn compare_with(
     let best = own.filter(|it| it.checked.cost_ticks() == optimum.checked.cost_ticks()).unwrap_or(&optimum);
     let (best, share) = (&best.checked.solution().placement, share_of_time(&all, settings));
     let ties = ties::measure(instance, &all, &runs, best, options, &settings.within(share))?;
-    let (bounds, conjecture) = (optimum.bounds(), conjecture.as_ref());
-    let evidence =
-        Evidence { instance, optimum: bounds.clone(), reduction, reduced, runs: &runs, conjecture };
+    let (in_ticks, conjecture) = (optimum.bounds_in_ticks().map(whole), conjecture.as_ref());
+    let evidence = Evidence { instance, optimum: in_ticks, reduction, reduced, runs: &runs, conjecture };
     let mut claims = evidence.judge_all();
     claims.retain(|claim| claim.method().is_none_or(|method| methods.names().any(|name| name == method)));
     let solved = reduction.and_then(|reduction| Ok((&reduction.instance, Some(reduction.offset), reduced?)));
     let facility_optimum = solved.ok().and_then(|(instance, _, solved)| solved.bounds(instance));
     let (shown, seconds) =
         (runs.into_iter().filter(|run| place(run).is_some()), model.as_ref().map_or(0.0, |it| it.1));
-    let bounds = bounds.map(|ticks| ticks * instance.tick().rational());
+    let bounds = optimum.bounds();
     Ok(Comparison {
         format: FORMAT,
         instance: Facts::new(instance),
@@ -209,8 +208,7 @@ fn compare_methods(
     });
     let runs: Vec<Run> = runs.into_iter().collect::<Result<_>>()?;
     let optimum = optimum(instance, &runs)?;
-    let bounds = optimum.bounds().map(|ticks| ticks * instance.tick().rational());
-    let known = Known { instance, optimum: bounds, facility_optimum: None, claims: &[] };
+    let known = Known { instance, optimum: optimum.bounds(), facility_optimum: None, claims: &[] };
     Ok(Comparison {
         ties: None,
         format: FORMAT,

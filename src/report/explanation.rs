@@ -43,7 +43,7 @@ impl Explanation {
         for station in self.stations.iter().take(most) {
             table.push([station.id.clone()].into_iter().chain(station.assets.values().map(tell)));
         }
-        with_rest(table, self.stations.len(), most)
+        Block::first_rows(table, most, self.stations.len()).collect()
     }
 
     fn advice(&self, most: usize) -> Vec<Block> {
@@ -66,7 +66,7 @@ impl Explanation {
             );
         }
         let first = Block::Line(format!("{baseline}. Each upgrade by itself lowers that cost by its gain."));
-        [first].into_iter().chain(with_rest(table, self.upgrades().len(), most)).collect()
+        [first].into_iter().chain(Block::first_rows(table, most, self.upgrades().len())).collect()
     }
 }
 
@@ -76,11 +76,6 @@ fn gain(upgrade: &Upgrade) -> [String; 2] {
         Some(gain) => [gain.to_string(), "shown by a checked solution".into()],
         None => [format!("≈ {}", rounded(upgrade.estimated_gain, 2)), "only an estimate from prices".into()],
     }
-}
-
-fn with_rest(table: Table, all: usize, most: usize) -> Vec<Block> {
-    let rest = (all > most).then(|| Block::Line(format!("… and {} more; the JSON has all.", all - most)));
-    [Block::Table(table)].into_iter().chain(rest).collect()
 }
 
 impl Forms for Explanation {

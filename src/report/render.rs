@@ -76,6 +76,14 @@ pub enum Block {
     Table(Table),
 }
 
+impl Block {
+    /// A table of the first `shown` rows, and a line on the rest of `all`.
+    pub fn first_rows(table: Table, shown: usize, all: usize) -> impl Iterator<Item = Self> {
+        let rest = (all > shown).then(|| Self::Line(format!("… and {} more; the JSON has all", all - shown)));
+        (!table.is_empty()).then_some(Self::Table(table)).into_iter().chain(rest)
+    }
+}
+
 fn write_text(out: &mut dyn Write, blocks: &[Block]) -> io::Result<()> {
     let wrapping = textwrap::Options::new(WIDTH.into()).word_splitter(textwrap::WordSplitter::NoHyphenation);
     let mut was_apart = false;

@@ -13,14 +13,6 @@ use crate::{caching, facility};
 /// A reader sees this many rows and cached files; the JSON has all.
 const SHOWN: (usize, usize) = (40, 12);
 
-fn with_rows(mut blocks: Vec<Block>, table: Table, all: usize) -> Vec<Block> {
-    blocks.extend((!table.is_empty()).then_some(Block::Table(table)));
-    blocks.extend(
-        (all > SHOWN.0).then(|| Block::Line(format!("… and {} more; the JSON has all", all - SHOWN.0))),
-    );
-    blocks
-}
-
 impl<P: Problem> Run<P> {
     fn summary(&self, note: impl Fn(&P::Solved) -> Option<String>) -> Summary<'_, P::Solved> {
         let note = self.result.as_ref().map_or_else(|failure| Some(failure.to_string()), note);
@@ -69,7 +61,7 @@ impl Forms for (&caching::Instance, &Run) {
             .solved
             .filter(|_| !instance.cost_is_load())
             .map(|it| tell_measures(&Measures::of(Some(&it.checked))));
-        let blocks = [Some(first), measures, literal, summary.note, Rounding::of(instance).note()]
+        let mut blocks: Vec<_> = [Some(first), measures, literal, summary.note, Rounding::of(instance).note()]
             .into_iter()
             .flatten()
             .map(Block::Line)
@@ -89,7 +81,8 @@ impl Forms for (&caching::Instance, &Run) {
             let bandwidth = bandwidth_in_requests(instance, station);
             table.push([instance.station_name(station).into(), serves, bandwidth, cache]);
         }
-        with_rows(blocks, table.without_empty_columns(), instance.stations().len())
+        blocks.extend(Block::first_rows(table.without_empty_columns(), SHOWN.0, instance.stations().len()));
+        blocks
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -138,14 +131,15 @@ impl Forms for (&facility::Instance, &Run<facility::Instance>) {
             bounds.filter(|it| it.exact().is_none()).and_then(|it| Some(tell_gap(&it.upper?, &it.lower)));
         let gap = or_blank(gap.map(|gap| format!(" ({gap})")));
         let first = format!("{} by {method}: {status}{cost}{bound}{gap}", instance.name);
-        let blocks = [first].into_iter().chain(note).map(Block::Line).collect();
+        let mut blocks: Vec<_> = [first].into_iter().chain(note).map(Block::Line).collect();
         let Some(measured) = solved.and_then(|it| it.measured()) else { return blocks };
         let mut table = Table::new(["Open facility", "Load", "Capacity"]);
         for &id in measured.solution().open.iter().take(SHOWN.0) {
             let capacity = or_dash(instance.facilities[id].capacity);
             table.push([instance.facility_name(id).into(), measured.load(id).to_string(), capacity]);
         }
-        with_rows(blocks, table, measured.solution().open.len())
+        blocks.extend(Block::first_rows(table, SHOWN.0, measured.solution().open.len()));
+        blocks
     }
 
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {
