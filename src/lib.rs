@@ -62,3 +62,5 @@ pub use methods::{
 };
 pub use milp::{solvers_are_busy, wait_for_solvers};
 pub use reduction::{Mapping, Reduction, Variant};
+#[doc(hidden)]
+pub use search::measure;

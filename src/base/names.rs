@@ -103,13 +103,14 @@ impl<I: Id> Names<I> {
     pub fn name(&self, id: I) -> Cow<'_, str> {
         match id.index().checked_sub(self.numbered).and_then(|at| self.listed.get_index(at)) {
             Some((key, spelling)) => Cow::Borrowed(spelling.as_ref().unwrap_or(key)),
-            None => Cow::Owned(format!("{}{}", self.prefix, id.index() + 1)),
+            None => Cow::Owned([&self.prefix, itoa::Buffer::new().format(id.index() + 1)].concat()),
         }
     }
 
     /// The index that a name would have in the numbered run.
     fn number(&self, name: &str) -> Option<usize> {
-        let digits = name.strip_prefix(&self.prefix).filter(|digits| !digits.starts_with(['0', '+']))?;
+        let digits = if self.prefix.is_empty() { Some(name) } else { name.strip_prefix(&self.prefix) };
+        let digits = digits.filter(|digits| !digits.starts_with(['0', '+']))?;
         digits.parse::<usize>().ok().map(|number| number - 1)
     }
 }

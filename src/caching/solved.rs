@@ -1,6 +1,7 @@
 //! A checked solution, with what is proven about it.
 
-use super::{Certificate, Checked, Instance};
+use super::certificate::Audited;
+use super::{Certificate, Checked};
 use crate::base::bounds::Bounds;
 use crate::base::error::{Error, Result};
 use crate::base::exact::Decimal;
@@ -32,8 +33,8 @@ impl Solved {
     }
 
     /// A bound counts as certified only once the code that `verify` uses has computed it.
-    pub(crate) fn certified(self, certificate: Certificate, instance: &Instance) -> Result<Self> {
-        let certified = certificate.lower_bound(instance);
+    pub(crate) fn certified(self, audited: Audited) -> Result<Self> {
+        let (certificate, certified) = audited.into_parts();
         if certified > self.checked.cost_ticks() {
             return Err(Error::wrong_answer("a certificate", "it proves more than a checked cost"));
         }

@@ -67,11 +67,16 @@ impl AnyInstance {
                 ));
             }
             let document = Document::of_any_format(text)?;
-            if document.has("facilities") || document.has("clients") {
-                document.format(json::FORMAT)?;
-                facility_json::read(&document, &input.stem).map(Self::Facility)
-            } else {
-                caching_json::read(&document, &input.stem).map(Self::Caching)
+            // A caching instance may be huge, so it takes no pass to find out that it is one.
+            match document.root() {
+                Ok(file) if text.trim_start().starts_with('{') => {
+                    caching_json::read_parsed(&document, &file, &input.stem).map(Self::Caching)
+                }
+                _ if document.has(&["facilities", "clients"])? => {
+                    document.check_format(json::FORMAT)?;
+                    facility_json::read(&document, &input.stem).map(Self::Facility)
+                }
+                _ => caching_json::read(&document, &input.stem).map(Self::Caching),
             }
         })
     }

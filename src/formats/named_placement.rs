@@ -42,7 +42,7 @@ impl NamedPlacement {
         }
         input.parse(|text| {
             let document = Document::of_any_format(text)?;
-            document.format(caching_json::GENERAL)?;
+            document.check_format(caching_json::GENERAL)?;
             let file: Parsed<'_> = document.root()?;
             let owned = |name: &Name<'_>| name.to_string();
             let cache = file

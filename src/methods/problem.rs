@@ -72,7 +72,9 @@ impl Problem for caching::Instance {
         let note = note.into_iter().chain(unproven).reduce(|first, second| format!("{first}; {second}"));
         let solved = caching::Solved { stated_bound, routing_bound, note, ..caching::Solved::new(checked) };
         let Some(certificate) = certificate else { return Ok(solved) };
-        solved.certified(certificate, self).map_err(|error| Failure::Rejected(vec![error.to_string()]))
+        solved
+            .certified(certificate.audited(self))
+            .map_err(|error| Failure::Rejected(vec![error.to_string()]))
     }
 }
 

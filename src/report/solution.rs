@@ -61,11 +61,12 @@ impl Forms for (&caching::Instance, &Run) {
             .solved
             .filter(|_| !instance.cost_is_load())
             .map(|it| tell_measures(&Measures::of(Some(&it.checked))));
-        let mut blocks: Vec<_> = [Some(first), measures, literal, summary.note, Rounding::of(instance).note()]
-            .into_iter()
-            .flatten()
-            .map(Block::Line)
-            .collect();
+        let mut blocks: Vec<_> =
+            [Some(first), measures, literal, summary.note, Rounding::of(instance).note()]
+                .into_iter()
+                .flatten()
+                .map(Block::Line)
+                .collect();
         let Some(caching::Solved { checked, .. }) = summary.solved else { return blocks };
         let mut table = Table::new(["Station", "Serves", "Bandwidth", "Caches"]);
         for station in instance.stations().take(SHOWN.0) {

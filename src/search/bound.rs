@@ -3,6 +3,7 @@
 use super::network::{Limit, Network, Station, Value};
 use super::prices::Prices;
 use crate::base::ids::IdVec;
+use crate::base::settings::Settings;
 
 pub struct Bound {
     pub prices: Prices,
@@ -12,13 +13,14 @@ pub struct Bound {
 
 impl Bound {
     /// The better of two plain bounds: what each station could save if it stood alone, and all demand.
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &Network, settings: &Settings) -> Self {
         let (no_demand, no_limits) =
             (|| IdVec::filled(network.demand.len(), 0), || IdVec::filled(network.limits.len(), 0));
-        let mut prices = Prices::new(network, no_demand(), exhausting_prices(network), Vec::new());
+        let mut prices =
+            Prices::new(network, no_demand(), exhausting_prices(network), Vec::new(), &[], settings);
         if prices.most_saved(network) > network.total {
             let demand = network.demand.ids().map(|group| network.best_saving(group) * network.one);
-            prices = Prices::new(network, demand.collect(), no_limits(), Vec::new());
+            prices = Prices::new(network, demand.collect(), no_limits(), Vec::new(), &[], settings);
         }
         Self { most_saved: prices.most_saved(network), prices }
     }

@@ -1,10 +1,13 @@
-//! The worker that closes what the prices leave open: our own tree, and now and then a solver on the core.
+//! The worker that closes what the prices leave open: the diver, our own tree, and now and then a solver on
+//! the core.
 
 use super::bound::Bound;
 use super::core::Core;
+use super::diver::Diver;
 use super::incumbent::Incumbent;
 use super::network::{Network, Value};
 use super::policy::Policy;
+use super::relaxation::Relaxation;
 use super::tree::Tree;
 use crate::base::error::Result;
 use crate::base::settings::Settings;
@@ -14,6 +17,7 @@ pub struct Brancher<'a> {
     network: &'a Network,
     policy: &'a Policy,
     tree: Option<Tree<'a>>,
+    diver: Diver<'a>,
     /// The round from which a solver may have its next turn.
     solver_round: u32,
     /// The tree has ended. Any gap that remains is finer than its prices.
@@ -21,24 +25,36 @@ pub struct Brancher<'a> {
 }
 
 impl<'a> Brancher<'a> {
-    pub fn new(network: &'a Network, policy: &'a Policy) -> Self {
-        Self { network, policy, tree: None, solver_round: policy.solver_from, is_exhausted: false }
+    pub fn new(network: &'a Network, policy: &'a Policy, seed: u64) -> Self {
+        let diver = Diver::new(network, seed);
+        Self { network, policy, tree: None, diver, solver_round: policy.solver_from, is_exhausted: false }
+    }
+
+    /// The diver's steps, if it has a turn in this round.
+    pub fn diving(&self, round: u32) -> Option<usize> {
+        self.policy.diving(self.network, round).filter(|_| !self.diver.is_stuck())
     }
 
     /// Returns the most that any answer saves, as far as it knows.
     pub fn turn(
         &mut self,
-        round: u32,
+        mut round: u32,
+        relaxation: &Relaxation<'a>,
         bound: &Bound,
         incumbent: &mut Incumbent,
         settings: &Settings,
     ) -> Result<Value> {
-        let (effort, mut most_saved) = (self.policy.branching(round), bound.most_saved);
+        let (mut effort, mut most_saved) = (self.policy.branching(round), bound.most_saved);
         if round == 0 {
             return Ok(most_saved);
         }
         let is_open =
             |incumbent: &Incumbent, most_saved| incumbent.saved() < most_saved && !settings.should_stop();
+        if let Some(steps) = self.diving(round) {
+            most_saved = self.diver.turn(steps, relaxation, most_saved, incumbent, settings);
+            (effort, round) =
+                (effort >> self.policy.diving_lead, round.saturating_sub(self.policy.diving_lead));
+        }
         while is_open(incumbent, most_saved) && self.policy.asks_solver && round >= self.solver_round {
             let Some(found) = self.ask_solver(round, bound, most_saved, incumbent, settings)? else { break };
             // A solver that has lowered the bound by the one unit that it was asked about goes on.

@@ -7,6 +7,7 @@
 //! slacks and the shares of the items left odd add up to less than one, and greedy walks find short ones.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::network::{Group, Item, Network};
 use crate::caching::Cut;
@@ -25,7 +26,7 @@ const MOST_OPTIONS: usize = 24;
 /// Σ over the sets of the share that its items serve of its group ≤ constant + Σ coefficient·x.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct OddCut {
-    pub sets: Vec<(Group, Vec<Item>)>,
+    pub sets: Arc<[(Group, Vec<Item>)]>,
 }
 
 impl OddCut {
@@ -46,7 +47,10 @@ impl OddCut {
     }
 
     pub fn coefficients(&self) -> impl Iterator<Item = (Item, u32)> + use<> {
-        let uses = count(self.sets.iter().flat_map(|(_, items)| items.iter().copied()));
+        let mut uses: Vec<_> =
+            self.sets.iter().flat_map(|(_, items)| items).map(|&item| (item, 1_u32)).collect();
+        uses.sort_unstable();
+        uses.dedup_by(|later, first| (later.0 == first.0).then(|| first.1 += 1).is_some());
         uses.into_iter().map(|(item, times)| (item, times.div_ceil(2)))
     }
 }
@@ -74,13 +78,18 @@ struct Tight {
     slack: f32,
 }
 
+/// Whether several of a group's links serve it. No other group is in a cut.
+pub fn may_be_tight(links: impl Iterator<Item = Share>) -> bool {
+    links.filter(|link| link.served > NEGLIGIBLE).nth(1).is_some()
+}
+
 /// Broken cuts among the groups of one file.
 pub fn separate(groups: impl Iterator<Item = (Group, impl Iterator<Item = Share> + Clone)>) -> Vec<OddCut> {
     let mut tight: Vec<Tight> = groups
         .filter_map(|(group, links)| {
             let serving = links.clone().filter(|link| link.served > NEGLIGIBLE);
             let slack = 1.0 + serving.clone().map(|link| link.cached - 2.0 * link.served).sum::<f32>();
-            let is_tight = serving.clone().nth(1).is_some() && slack < 1.0 - 2.0 * VIOLATION;
+            let is_tight = may_be_tight(links.clone()) && slack < 1.0 - 2.0 * VIOLATION;
             is_tight.then(|| Tight {
                 group,
                 support: serving.map(|link| link.item).collect(),
@@ -178,5 +187,5 @@ fn lifted(rows: &[&Tight]) -> OddCut {
     };
     let mut sets: Vec<_> = rows.iter().map(set).collect();
     sets.sort_unstable();
-    OddCut { sets }
+    OddCut { sets: sets.into() }
 }

@@ -3,10 +3,10 @@
 //! 1. [`presolve`] merges requests and splits the instance into independent [`network`]s.
 //! 2. [`greedy`] gives each a first [`answer`].
 //! 3. The [`pricer`] runs the [`relaxation`] for [`prices`], which prove a bound without a solver; [`cuts`] tighten it.
-//! 4. The [`placer`] has [`anneal`] search the placements that those prices favour, and then searches
+//! 4. The [`placer`] rounds the relaxation and has [`anneal`] search the placements near it. It then searches
 //!    each [`neighbourhood`] as a smaller network, which [`restrict`] makes.
 //! 5. Where a gap remains, the [`brancher`] grows a [`tree`] on what the prices leave open, which leaves a proof.
-//!    A solver gets turns on the same [`core`], unless only a certificate will do.
+//!    Unless only a certificate will do, the [`diver`] gets turns too, and so does a solver on the same [`core`].
 //!
 //! Each improves the [`incumbent`] or the [`bound`]. The [`plan`] gives them turns, by a [`policy`].
 
@@ -18,8 +18,10 @@ mod caches;
 mod core;
 mod crew;
 mod cuts;
+mod diver;
 mod greedy;
 mod incumbent;
+pub mod measure;
 mod neighbourhood;
 mod network;
 mod placer;
@@ -82,20 +84,20 @@ fn search(
     let networks = presolve::split(instance);
     let finishing = began.elapsed() + FINISHING * instance.link_count() as u32;
     let settings = settings.within(settings.time_left().map(|left| left.saturating_sub(finishing)));
-    let searches = crew::with_pool(&settings, |settings| {
+    let (is_closed, mut solved) = crew::with_pool(&settings, |settings| {
         let begin = |network| {
             let mut search = Search::new(network, policy, settings);
             start.into_iter().for_each(|start| search.incumbent.offer(network.share_of(start.solution())));
             search
         };
         let mut searches = crew::map(settings, networks.iter().collect(), begin);
-        play_rounds(instance, &mut searches, gap, policy, settings).map(|()| searches)
+        play_rounds(instance, &mut searches, gap, policy, settings)?;
+        let is_closed = searches.iter().all(|search| search.gap() == 0);
+        let ending = Ending::of(instance, searches, settings)?;
+        // The certificate's checker needs as much memory again.
+        drop(networks);
+        Ok((is_closed, ending.checked(instance, policy, settings)?))
     })?;
-    let is_closed = searches.iter().all(|search| search.gap() == 0);
-    let (solved, certificate) = conclude(instance, searches, policy)?;
-    // The certificate's checker needs as much memory again.
-    drop(networks);
-    let mut solved = solved.certified(certificate, instance)?;
     if is_closed && solved.bound_ticks() < Some(solved.checked.cost_ticks()) {
         solved.note = Some("checking its proof takes more work than a certificate may ask for".into());
     }
@@ -132,33 +134,62 @@ fn standing(instance: &Instance, searches: &[Search<'_>]) -> (Value, Value) {
     (cost(&|it| it.incumbent.saved()), cost(&|it| it.bound.most_saved))
 }
 
-/// Puts the networks' answers and prices together, and has the answer checked.
-fn conclude(
-    instance: &Instance,
-    searches: Vec<Search<'_>>,
-    policy: &Policy,
-) -> Result<(Solved, Certificate)> {
-    let (mut certificate, mut routes) = (Certificate::zero(instance), Vec::new());
-    for Search { network, incumbent, bound, brancher, .. } in &searches {
-        brancher.record(bound, incumbent.saved(), instance, &mut certificate);
-        incumbent.answer().add_routes(network, instance, &mut routes);
+/// The networks' answers and prices together, which are yet to be checked.
+struct Ending {
+    solution: Solution,
+    certificate: Certificate,
+    cost: Value,
+    lower_bound: Value,
+    /// Some gap is finer than the prices.
+    is_too_fine: bool,
+}
+
+fn wrong(what: String) -> Error {
+    Error::wrong_answer("the search", what)
+}
+
+impl Ending {
+    fn of(instance: &Instance, searches: Vec<Search<'_>>, settings: &Settings) -> Result<Self> {
+        let (cost, lower_bound) = standing(instance, &searches);
+        if searches.iter().any(|search| search.gap() < 0) {
+            return Err(wrong("an answer beats its bound".into()));
+        }
+        let is_too_fine = searches.iter().any(|search| search.brancher.is_exhausted && search.gap() > 0);
+        let (mut proofs, mut answers) = (Vec::new(), Vec::new());
+        for Search { network, incumbent, bound, brancher, .. } in searches {
+            proofs.push((brancher, bound, incumbent.saved()));
+            answers.push((network, incumbent.into_answer()));
+        }
+        let certify = || {
+            let mut certificate = Certificate::zero(instance);
+            for (brancher, bound, saved) in proofs {
+                brancher.record(&bound, saved, instance, &mut certificate);
+            }
+            certificate
+        };
+        let route = || {
+            let mut routes = Vec::new();
+            answers.iter().for_each(|(network, answer)| answer.add_routes(network, instance, &mut routes));
+            routes.sort_unstable();
+            Solution::new(
+                answers.iter().flat_map(|(network, answer)| answer.pairs(network)).collect(),
+                routes,
+            )
+        };
+        let (certificate, solution) = crew::join(settings, certify, route);
+        Ok(Self { solution, certificate, cost, lower_bound, is_too_fine })
     }
-    routes.sort_unstable();
-    let placement = searches.iter().flat_map(|it| it.incumbent.answer().pairs(it.network)).collect();
-    let wrong = |what: String| Error::wrong_answer("the search", what);
-    let best = check(instance, Solution::new(placement, routes))
-        .map_err(|violations| wrong(violations[0].to_string()))?;
-    let (cost, lower_bound) = standing(instance, &searches);
-    if searches.iter().any(|search| search.gap() < 0) || cost != best.cost_ticks() {
-        return Err(wrong(format!(
-            "{lower_bound} to {cost} ticks beside a checked cost of {}",
-            best.cost_ticks()
-        )));
+
+    fn checked(self, instance: &Instance, policy: &Policy, settings: &Settings) -> Result<Solved> {
+        let Self { solution, certificate, cost, lower_bound, is_too_fine } = self;
+        let (audited, best) =
+            crew::join(settings, || certificate.audited(instance), || check(instance, solution));
+        let best = best.map_err(|violations| wrong(violations[0].to_string()))?;
+        if cost != best.cost_ticks() {
+            return Err(wrong(format!("{cost} ticks beside a checked cost of {}", best.cost_ticks())));
+        }
+        let note = is_too_fine.then(|| milp::BEYOND_PRECISION.to_owned());
+        let solved = if policy.certifies { Solved::new(best) } else { Solved::bounded(best, lower_bound) };
+        Solved { note, ..solved }.certified(audited)
     }
-    let note = searches
-        .iter()
-        .any(|search| search.brancher.is_exhausted && search.gap() > 0)
-        .then(|| milp::BEYOND_PRECISION.to_owned());
-    let solved = if policy.certifies { Solved::new(best) } else { Solved::bounded(best, lower_bound) };
-    Ok((Solved { note, ..solved }, certificate))
 }

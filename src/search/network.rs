@@ -7,6 +7,7 @@
 //! The search maximises what is saved. All savings together stay below 2¹¹⁰, and so do a station's
 //! sizes and what all requests use of a resource.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_integer::Integer;
@@ -54,6 +55,12 @@ pub struct Capacity {
     pub station: Station,
     pub resource: ResourceId,
     pub amount: i128,
+}
+
+/// The positions of the groups and items of some files in a row. Its links lead to no other items.
+pub struct Stretch {
+    pub groups: Range<usize>,
+    pub items: Range<usize>,
 }
 
 /// Groups and items are in the order of their files, so that a pass over the links stays in cache.
@@ -187,8 +194,26 @@ impl Network {
         self.links.flat().len()
     }
 
+    /// All groups and items, in stretches that are each worth a thread's waking.
+    pub fn stretches(&self) -> impl Iterator<Item = Stretch> {
+        const GROUPS: usize = 8_192;
+        let (groups, items) = (self.demand.len(), self.items.values().as_slice());
+        let from = move |group: usize, item: usize| {
+            let last = self.file(Group::new((group + GROUPS).min(groups) - 1));
+            let end = (group + GROUPS..groups).find(|&it| self.file(Group::new(it)) > last).unwrap_or(groups);
+            Stretch { groups: group..end, items: item..items.partition_point(|it| it.file <= last) }
+        };
+        let next = move |it: &Stretch| (it.groups.end < groups).then(|| from(it.groups.end, it.items.end));
+        std::iter::successors(Some(from(0, 0)), next)
+    }
+
     pub fn has_equal_sizes(&self) -> bool {
         self.stations.values().all(|cache| cache.slots.is_some())
+    }
+
+    /// Whether the relaxation is exact once each item is in or out: slots are whole, and routing is a flow.
+    pub fn is_settled_by_placement(&self) -> bool {
+        self.has_equal_sizes() && self.routing != Routing::Packing
     }
 
     pub fn has_equal_savings(&self) -> bool {
@@ -244,6 +269,12 @@ impl Network {
     #[inline]
     pub fn best_saving(&self, group: Group) -> Value {
         self.saving(self.links.span(group).start)
+    }
+
+    /// A link's saving as a share of its group's best.
+    #[inline]
+    pub fn share_of_best(&self, group: Group, link: usize) -> f32 {
+        self.savings.get(link).map_or(1.0, |&it| approximately(it) / approximately(self.best_saving(group)))
     }
 
     /// W_g: what all of a group saves on its best link, in grains.

@@ -1,4 +1,4 @@
-//! The worker that raises the incumbent: chains of annealing, then searches of the neighbourhoods
+//! The worker that raises the incumbent: chains of rounding and annealing, then searches of the neighbourhoods
 //! between their answers and round some stations.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -47,7 +47,7 @@ impl<'a> Placer<'a> {
             }
         }
         if round >= self.policy.recombining_from && is_open(incumbent) {
-            let (rounds, seed) = (round.saturating_sub(1.0 as u32).max(2), self.random.random());
+            let (rounds, seed) = (round.saturating_sub(1).max(2), self.random.random());
             incumbent.offer(self.search_within(
                 &between,
                 incumbent.answer(),
@@ -90,12 +90,24 @@ impl<'a> Placer<'a> {
         let first_optimal = AtomicUsize::new(usize::MAX);
         let run = |(chain, seed): (usize, u64)| {
             let stop = || settings.should_stop() || first_optimal.load(Ordering::Relaxed) < chain;
+            let meets_bound = |answer: &Answer| {
+                if answer.saved == bound.most_saved {
+                    first_optimal.fetch_min(chain, Ordering::Relaxed);
+                }
+                answer.saved == bound.most_saved
+            };
             if stop() {
-                return None;
+                return Vec::new();
             }
             let random = &mut random(seed, 0);
             let (schedule, margin) = policy.chain(network, round, chain, random);
-            let polarised = (round > 0).then(|| relaxation.polarised(random, settings));
+            let polarised =
+                policy.rounding(network, round, random).map(|it| relaxation.rounded(it, random, settings));
+            let rounded = polarised.as_ref().filter(|_| network.is_settled_by_placement());
+            let rounded = rounded.map(|shares| network.route(network.densest(1.0, |item| shares[item])));
+            if rounded.as_ref().is_some_and(|it| meets_bound(it) || round == 0) {
+                return Vec::from_iter(rounded);
+            }
             let guide = Guide::near(
                 network,
                 &bound.prices,
@@ -105,10 +117,8 @@ impl<'a> Placer<'a> {
                 margin,
             );
             let answer = anneal(network, &guide, schedule, bound.most_saved, random, &stop);
-            if answer.saved == bound.most_saved {
-                first_optimal.fetch_min(chain, Ordering::Relaxed);
-            }
-            Some(answer)
+            meets_bound(&answer);
+            rounded.into_iter().chain([answer]).collect()
         };
         let chains = self.seeds(policy.chains(round)).into_iter().enumerate().collect();
         crew::map(settings, chains, run).into_iter().flatten().collect()

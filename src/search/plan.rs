@@ -20,19 +20,21 @@ pub struct Search<'a> {
     pub incumbent: Incumbent,
     pub bound: Bound,
     pub brancher: Brancher<'a>,
-    pricer: Pricer<'a>,
+    pub pricer: Pricer<'a>,
     placer: Placer<'a>,
     policy: &'a Policy,
 }
 
 impl<'a> Search<'a> {
     pub fn new(network: &'a Network, policy: &'a Policy, settings: &Settings) -> Self {
-        let (first, bound) = crew::join(settings, || greedy::by_reach(network), || Bound::new(network));
-        let (pricer, brancher) = (Pricer::new(network, policy), Brancher::new(network, policy));
+        let (first, bound) =
+            crew::join(settings, || greedy::by_reach(network), || Bound::new(network, settings));
+        let (pricer, brancher) =
+            (Pricer::new(network, policy), Brancher::new(network, policy, settings.seed));
         let placer = Placer::new(network, policy, settings.seed);
         let mut search =
             Self { network, incumbent: Incumbent::new(first), bound, brancher, pricer, placer, policy };
-        if network.link_count() <= policy.greedy_up_to {
+        if policy.is_greedy_first(network) {
             search.pack_greedily(settings);
         }
         search
@@ -60,7 +62,7 @@ impl<'a> Search<'a> {
     fn is_greed_due(&self, round: u32) -> bool {
         let is_far = self.gap() > self.bound.most_saved / self.policy.greedy_gap;
         let due = if self.network.has_equal_sizes() { 1 } else { 0 };
-        self.network.link_count() > self.policy.greedy_up_to && round == due && is_far
+        !self.policy.is_greedy_first(self.network) && round == due && is_far
     }
 
     pub fn round(&mut self, round: u32, settings: &Settings) -> Result<()> {
@@ -74,8 +76,10 @@ impl<'a> Search<'a> {
         let Self { incumbent, bound, pricer, placer, brancher, .. } = self;
         let mut place =
             |incumbent: &mut Incumbent| placer.turn(round, &pricer.relaxation, bound, incumbent, settings);
-        let mut branch = |incumbent: &mut Incumbent| brancher.turn(round, bound, incumbent, settings);
-        let most_saved = if round < self.policy.side_by_side_from {
+        let waits = round < self.policy.side_by_side_from && brancher.diving(round).is_none();
+        let mut branch =
+            |incumbent: &mut Incumbent| brancher.turn(round, &pricer.relaxation, bound, incumbent, settings);
+        let most_saved = if waits {
             place(incumbent)?;
             branch(incumbent)?
         } else {

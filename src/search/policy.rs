@@ -5,11 +5,13 @@ use rand::Rng;
 
 use super::anneal::Schedule;
 use super::network::Network;
+use super::relaxation::Rounding;
 use crate::base::settings::Random;
 use crate::caching::Routing;
 
 /// Effort stops doubling after this round, which no run lives to see.
 const LAST_DOUBLING: u32 = 30;
+const NEVER: (u32, usize) = (u32::MAX, usize::MAX);
 
 #[derive(Clone, Copy)]
 pub struct Policy {
@@ -21,7 +23,7 @@ pub struct Policy {
     pub most_bulk: usize,
     /// With fewer links, threads cost more than they save.
     pub threads_from: u64,
-    /// Earlier rounds are short and often the last, so their branching waits for what annealing finds.
+    /// Earlier rounds are short and often the last, so their tree waits for what annealing finds.
     pub side_by_side_from: u32,
     /// With more links, greedy packing is slow, so it waits and is only tried where the gap exceeds
     /// one part in `greedy_gap` of the bound.
@@ -42,8 +44,18 @@ pub struct Policy {
     pub whole_files_from: u32,
     /// The fewest and most steps between restarts: short runs adapt early, long ones converge.
     pub restart_steps: (usize, usize),
-    /// A relaxation within this many units of its bound has nothing left to gain.
-    pub converged: f64,
+    /// A relaxation within so many units of its bound has nothing left to gain: in the first round, whose
+    /// prices mostly guide, and later. Nor has one within this share of the gap.
+    pub converged: (f64, f64),
+    pub converged_share: f64,
+    /// The working set is only revised for a gain of this share of the relaxation's error.
+    pub least_gain: f64,
+
+    /// With so many links, rounding takes the place of annealing in the first round.
+    pub rounding_first_from: usize,
+    /// Its stages double from this many, up to the most for equal and for unequal sizes.
+    pub first_stages: usize,
+    pub most_stages: (usize, usize),
 
     /// The sweeps of annealing in the first round, enough for an easy network.
     pub first_sweeps: usize,
@@ -66,6 +78,13 @@ pub struct Policy {
     /// The fewest and most stations of a district, which so many rounds mostly settle.
     pub district_sizes: (usize, usize),
     pub district_rounds: u32,
+
+    /// From this round, a network of so many links is dived into. A smaller one is left to the tree.
+    pub diving_from: (u32, usize),
+    /// The diver's steps double from this many.
+    pub first_diving: usize,
+    /// While it dives, the tree and the solver are so many rounds behind.
+    pub diving_lead: u32,
 
     /// The tree's effort in the first round, in visits of a link: about as long as the annealing of a small network.
     pub first_branching: u64,
@@ -104,7 +123,12 @@ impl Policy {
         least_progress: 200,
         whole_files_from: 2,
         restart_steps: (25, 200),
-        converged: 0.03,
+        converged: (0.3, 0.03),
+        converged_share: 0.01,
+        least_gain: 0.2,
+        rounding_first_from: 200_000,
+        first_stages: 15,
+        most_stages: (480, 30),
         first_sweeps: 25,
         more_chains: &[2, 4, 7],
         margins: (0.02, 0.3),
@@ -116,6 +140,9 @@ impl Policy {
         districts_from: 4,
         district_sizes: (4, 12),
         district_rounds: 3,
+        diving_from: (2, 500),
+        first_diving: 1_000,
+        diving_lead: 4,
         first_branching: 125_000,
         branching_for_a_link: 50,
         asks_solver: true,
@@ -129,8 +156,13 @@ impl Policy {
     };
 
     /// For a proof that anyone can check. Most of the time then belongs to the tree.
-    pub const CERTIFYING: Self =
-        Self { certifies: true, asks_solver: false, first_branching: 500_000, ..Self::TUNED };
+    pub const CERTIFYING: Self = Self {
+        certifies: true,
+        diving_from: NEVER,
+        asks_solver: false,
+        first_branching: 500_000,
+        ..Self::TUNED
+    };
 
     /// For a neighbourhood, whose bound only matters as a reason to stop.
     pub fn nested(&self) -> Self {
@@ -138,18 +170,48 @@ impl Policy {
             first_steps: self.first_steps / 2,
             cut_batches: 1,
             whole_files_from: u32::MAX,
+            rounding_first_from: usize::MAX,
             more_chains: &[],
             recombining_from: u32::MAX,
             districts_from: u32::MAX,
             side_by_side_from: u32::MAX,
+            diving_from: NEVER,
             first_branching: 0,
             asks_solver: false,
             ..*self
         }
     }
 
+    /// Whether greedy packing comes before the first round. With equal sizes that round soon does better,
+    /// unless groups have so many links that its steps are slow.
+    pub fn is_greedy_first(&self, network: &Network) -> bool {
+        let links = network.link_count();
+        let is_outdone = network.has_equal_sizes()
+            && (self.threads_from as usize..20 * network.demand.len()).contains(&links);
+        links <= self.greedy_up_to && !is_outdone
+    }
+
     pub fn chains(&self, round: u32) -> usize {
         1 << self.more_chains.iter().filter(|&&from| round >= from).count()
+    }
+
+    /// One chain's rounding. Chains differ in their haste, so that their answers do too.
+    pub fn rounding(&self, network: &Network, round: u32, random: &mut Random) -> Option<Rounding> {
+        if round == 0 {
+            let is_due =
+                network.is_settled_by_placement() && network.link_count() >= self.rounding_first_from;
+            return is_due.then_some(Rounding { stages: 100, force: 0.25, haste: 0.8 });
+        }
+        let stages = (self.first_stages << round.min(LAST_DOUBLING)) / self.chains(round);
+        Some(if network.has_equal_sizes() {
+            Rounding {
+                stages: stages.min(self.most_stages.0),
+                force: 0.35,
+                haste: random.random_range(0.2..0.9),
+            }
+        } else {
+            Rounding { stages: stages.min(self.most_stages.1), force: 0.3, haste: 0.0 }
+        })
     }
 
     /// One chain's schedule and margin.
@@ -175,6 +237,12 @@ impl Policy {
             .filter(|_| stations > least)
             .map_or(0, |late| 2_u64 << late.min(LAST_DOUBLING));
         (searches.div_ceil(side_by_side as u64), side_by_side)
+    }
+
+    /// The diver's steps, if it has a turn.
+    pub fn diving(&self, network: &Network, round: u32) -> Option<usize> {
+        let is_due = round >= self.diving_from.0 && network.link_count() >= self.diving_from.1;
+        is_due.then(|| self.first_diving << round.min(LAST_DOUBLING))
     }
 
     pub fn branching(&self, round: u32) -> u64 {

@@ -19,8 +19,9 @@ impl<'a> Pricer<'a> {
     /// It stops early if the bound comes down to what is `saved`.
     pub fn turn(&mut self, round: u32, bound: &mut Bound, saved: Value, settings: &Settings) {
         let Policy { first_steps, cuts_from, cut_batches, cut_steps: (steps, growth), .. } = *self.policy;
+        let (converged, unit) = (self.policy.converged, self.relaxation.network.unit as f64);
         if round == 0 {
-            return self.relax(first_steps, bound, saved, settings);
+            return self.relax(first_steps, converged.0 * unit, bound, saved, settings);
         }
         if round >= self.policy.whole_files_from {
             self.relaxation.keep_files_whole();
@@ -29,7 +30,9 @@ impl<'a> Pricer<'a> {
             let before = bound.prices.bound;
             let is_wanted = self.relaxation.network.link_count() >= cuts_from && bound.most_saved > saved;
             let has_cuts = is_wanted && !settings.should_stop() && self.relaxation.add_cuts(settings);
-            self.relax(steps + growth * round as usize, bound, saved, settings);
+            let enough =
+                (converged.1 * unit).max(self.policy.converged_share * (bound.most_saved - saved) as f64);
+            self.relax(steps + growth * round as usize, enough, bound, saved, settings);
             let gap = before - saved * self.relaxation.network.one;
             if !has_cuts || before - bound.prices.bound < gap / self.policy.least_progress {
                 break;
@@ -37,19 +40,21 @@ impl<'a> Pricer<'a> {
         }
     }
 
-    /// Runs the relaxation until it has converged, or for about `budget` steps.
-    fn relax(&mut self, budget: usize, bound: &mut Bound, saved: Value, settings: &Settings) {
+    /// Runs the relaxation until its error is small `enough`, or for about `budget` steps.
+    fn relax(&mut self, budget: usize, enough: f64, bound: &mut Bound, saved: Value, settings: &Settings) {
         let (network, (mut steps, most_steps)) = (self.relaxation.network, self.policy.restart_steps);
         let mut spent = 0;
         while spent < budget && bound.most_saved > saved && !settings.should_stop() {
             self.relaxation.run(steps, settings);
             spent += steps;
             steps = (steps * 4 / 3).min(most_steps);
-            let prices = self.relaxation.prices();
+            let prices = self.relaxation.prices(settings);
             let error = (prices.bound as f64 / network.one as f64 - self.relaxation.value()).abs();
-            let has_grown = spent < budget && !settings.should_stop() && self.relaxation.revise(&prices);
+            let has_grown = spent < budget
+                && !settings.should_stop()
+                && self.relaxation.revise(&prices, error * self.policy.least_gain);
             bound.offer(network, prices);
-            if !has_grown && error < self.policy.converged * network.unit as f64 {
+            if !has_grown && error < enough {
                 break;
             }
         }

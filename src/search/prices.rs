@@ -8,10 +8,16 @@
 //! and no answer saves more than Σ λ_g u_g + Σ v_r · amount_r + each station's best knapsack of w.
 //! All of it is exact, in ticks of 1/`network.one`.
 
+use foldhash::HashMap;
+
+use super::crew;
 use super::cuts::OddCut;
-use super::network::{Choice, Group, Item, Limit, Network, Station, Value, approximately};
+use super::network::{
+    Candidate, Choice, Group, Item, Limit, Network, Shape, Station, Stretch, Value, approximately,
+};
 use super::restrict::{Fixing, Fixings};
-use crate::base::ids::IdVec;
+use crate::base::ids::{Id, IdVec};
+use crate::base::settings::Settings;
 use crate::caching::{Certificate, Instance};
 use crate::graph::knapsack;
 
@@ -25,6 +31,8 @@ pub struct Prices {
     pub cuts: Vec<(OddCut, i128)>,
     /// No answer saves more.
     pub bound: i128,
+    /// The price of each decision.
+    premium: i128,
     pub worth: IdVec<Item, i128>,
     /// Each station's best cache by that worth.
     pub choice: Choice,
@@ -47,13 +55,17 @@ impl Prices {
         demand: &IdVec<Group, f32>,
         limits: &IdVec<Limit, f32>,
         cuts: impl Iterator<Item = &'a (OddCut, f32)>,
+        decided: &[(Item, bool)],
+        settings: &Settings,
     ) -> Self {
         let nearest =
             |ticks: f64| if ticks < 1e18 { ((ticks.max(0.0) + 0.5) as i64).into() } else { ticks as i128 };
         let (shift, grain) = (network.one.trailing_zeros(), f64::from(network.grain) * network.one as f64);
         let of_group = |(group, &share): (Group, &f32)| {
             let most = network.best_saving(group) << shift;
-            if share >= 1.0 {
+            if share <= 0.0 {
+                0
+            } else if share >= 1.0 {
                 most
             } else {
                 nearest(f64::from(share) * f64::from(approximately(most))).min(most)
@@ -64,19 +76,30 @@ impl Prices {
         };
         let limits = limits.iter().map(|(limit, &worth)| each(worth, network.limits[limit].amount)).collect();
         let cuts = cuts.map(|(cut, worth)| (cut.clone(), each(*worth, 1))).collect();
-        Self::new(network, demand.iter().map(of_group).collect(), limits, cuts)
+        Self::new(network, demand.iter().map(of_group).collect(), limits, cuts, decided, settings)
     }
 
-    /// A price times its row's size must be at most `network.total`.
+    /// A price times its row's size must be at most `network.total`. The bound is on the answers that
+    /// keep what is `decided`: each decision, x ≥ 1 or x ≤ 0, is a row whose price is above every worth.
     pub fn new(
         network: &Network,
         demand: IdVec<Group, i128>,
         limits: IdVec<Limit, i128>,
         cuts: Vec<(OddCut, i128)>,
+        decided: &[(Item, bool)],
+        settings: &Settings,
     ) -> Self {
-        let (worth, caches) = (IdVec::filled(network.items.len(), 0), IdVec::default());
-        let mut prices = Self { demand, limits, cuts, bound: 0, worth, choice: network.nothing(), caches };
-        prices.add_worths(network);
+        let (worth, caches) = (IdVec::default(), IdVec::default());
+        let mut prices =
+            Self { demand, limits, cuts, bound: 0, premium: 0, worth, choice: network.nothing(), caches };
+        prices.worth = prices.worths(network, settings);
+        if !decided.is_empty() {
+            prices.premium = prices.worth.values().fold(0, |most, &worth| worth.max(most)) + 1;
+        }
+        for &(item, is_cached) in decided {
+            prices.worth[item] += if is_cached { prices.premium } else { -prices.premium };
+            prices.bound -= if is_cached { prices.premium } else { 0 };
+        }
         let shortlists = network.shortlists(1.0, |item| prices.worth[item]);
         prices.caches =
             shortlists.iter().map(|(station, valued)| prices.pack(network, station, valued)).collect();
@@ -84,37 +107,64 @@ impl Prices {
         let limits = prices.limits.iter().map(|(limit, v)| v * network.limits[limit].amount);
         let cuts = prices.cuts.iter().map(|(cut, price)| price * i128::from(cut.constant()));
         let caches = prices.caches.values().map(|cache| cache.bound);
-        prices.bound = demand.chain(limits).chain(cuts).chain(caches).fold(0, i128::saturating_add);
+        prices.bound =
+            demand.chain(limits).chain(cuts).chain(caches).fold(prices.bound, i128::saturating_add);
         prices
     }
 
     /// What a step on a link saves beyond the prices of its group and its limits.
     #[inline]
     pub fn margin(&self, network: &Network, group: Group, link: usize, item: Item) -> i128 {
-        let margin = (network.saving(link) << network.one.trailing_zeros()) - self.demand[group];
-        // No use is above its limit's amount, so no product overflows; checking them is slow.
-        let tolls = network.uses(item).map(|(limit, usage)| self.limits[limit].wrapping_mul(usage));
-        tolls.fold(margin, i128::saturating_sub)
+        self.gain(network, group, link).saturating_sub(self.charge(network, item))
     }
 
-    fn add_worths(&mut self, network: &Network) {
-        let mut tolls = Vec::new();
+    #[inline(always)]
+    fn gain(&self, network: &Network, group: Group, link: usize) -> i128 {
+        (network.saving(link) << network.one.trailing_zeros()) - self.demand[group]
+    }
+
+    /// What a step served by the item pays for its limits.
+    fn charge(&self, network: &Network, item: Item) -> i128 {
+        // No use is above its limit's amount, so no product overflows; checking them is slow.
+        let charges = network.uses(item).map(|(limit, usage)| self.limits[limit].wrapping_mul(usage));
+        charges.fold(0, i128::saturating_add).min(i128::MAX / 2)
+    }
+
+    fn worths(&self, network: &Network, settings: &Settings) -> IdVec<Item, i128> {
+        let (mut worth, mut tolls) = (IdVec::filled(network.items.len(), 0), Vec::new());
         for (cut, price) in &self.cuts {
-            cut.coefficients().for_each(|(item, a)| self.worth[item] += price * i128::from(a));
-            for (group, items) in &cut.sets {
-                let links = network.links_of(*group).filter(|(_, item)| items.contains(item));
-                tolls.extend(links.map(|(link, _)| (link, price / i128::from(network.demand[*group]))));
+            cut.coefficients().for_each(|(item, a)| worth[item] += price * i128::from(a));
+            for (group, items) in cut.sets.iter() {
+                let (links, toll) = (network.links_of(*group), price / i128::from(network.demand[*group]));
+                tolls.extend(links.filter(|(_, item)| items.contains(item)).map(|(link, _)| (link, toll)));
             }
         }
-        tolls.sort_unstable();
-        let mut tolls = tolls.into_iter().peekable();
-        for (group, &demand) in network.demand.iter() {
+        tolls.sort_unstable_by_key(|&(link, _)| link);
+        let mut rest = worth.values_mut().into_slice();
+        let own = |stretch: Stretch| (rest.split_off_mut(..stretch.items.len()).unwrap_or_default(), stretch);
+        let stretches = network.stretches().map(own).collect();
+        crew::map(settings, stretches, |(worth, stretch)| self.add_links(network, &stretch, &tolls, worth));
+        worth
+    }
+
+    /// Adds what each link of a stretch gains to the `worth` of the stretch's items.
+    fn add_links(&self, network: &Network, stretch: &Stretch, tolls: &[(usize, i128)], worth: &mut [i128]) {
+        let first_link = network.links.span(Group::new(stretch.groups.start)).start;
+        let mut tolls = tolls[tolls.partition_point(|&(link, _)| link < first_link)..].iter().peekable();
+        // Each station's charge for the shape that it last saw.
+        let mut charges = IdVec::<Station, (Option<Shape>, i128)>::filled(network.stations.len(), (None, 0));
+        for group in stretch.groups.clone().map(Group::new) {
+            let demand = i128::from(network.demand[group] as u64);
             for (link, item) in network.links_of(group) {
-                let mut margin = self.margin(network, group, link, item);
-                while let Some((_, toll)) = tolls.next_if(|&(tolled, _)| tolled == link) {
-                    margin = margin.saturating_sub(toll);
+                let Candidate { station, shape, .. } = network.items[item];
+                if charges[station].0 != Some(shape) {
+                    charges[station] = (Some(shape), self.charge(network, item));
                 }
-                self.worth[item] += margin.max(0).wrapping_mul(demand.into());
+                let mut margin = self.gain(network, group, link) - charges[station].1;
+                while let Some((_, toll)) = tolls.next_if(|&&(tolled, _)| tolled == link) {
+                    margin = margin.saturating_sub(*toll);
+                }
+                worth[item.index() - stretch.items.start] += margin.max(0).wrapping_mul(demand);
             }
         }
     }
@@ -132,6 +182,40 @@ impl Prices {
 
     pub fn most_saved(&self, network: &Network) -> Value {
         self.bound / network.one / network.unit * network.unit
+    }
+
+    /// Given that these prices keep the answers with the `decided` items below `target`, marks decisions
+    /// as `needed` until those alone do. The others are taken back, the cheapest first.
+    pub fn blame(&self, network: &Network, decided: &[(Item, bool)], target: Value, needed: &mut [bool]) {
+        let mut caches = HashMap::<Station, (Vec<(Item, i128)>, i128)>::default();
+        // What taking back a decision adds to the bound. It is done if that is at most the slack.
+        let mut take_back = |(item, is_cached): (Item, bool), slack: i128| {
+            let station = network.items[item].station;
+            let (valued, best) = caches.entry(station).or_insert_with(|| {
+                let valued = network.items_at[station].iter().map(|&it| (it, self.worth[it]));
+                (valued.filter(|it| it.1 != 0).collect(), self.caches[station].bound)
+            });
+            let at = valued.partition_point(|it| it.0 < item);
+            let premium = if is_cached { self.premium } else { -self.premium };
+            valued[at].1 -= premium;
+            let bound = network.pack(station, valued, network.knapsack_effort()).bound;
+            let rise = bound - *best + premium.max(0);
+            if rise <= slack {
+                *best = bound;
+            } else {
+                valued[at].1 += premium;
+            }
+            rise
+        };
+        let mut open: Vec<usize> = (0..decided.len()).filter(|&at| !needed[at]).collect();
+        open.sort_by_cached_key(|&at| take_back(decided[at], i128::MIN));
+        let mut slack = target * network.one - 1 - self.bound;
+        for at in open {
+            match take_back(decided[at], slack) {
+                rise if rise <= slack => slack -= rise,
+                _ => needed[at] = true,
+            }
+        }
     }
 
     /// For guidance, in units of cost. Above 0: about what the bound loses without the item. Below: with it.

@@ -6,6 +6,7 @@ use serde_json::{Map, json};
 
 use super::answer::Answer;
 use super::network::Network;
+use super::relaxation::{Relaxation, Rounding};
 use super::restrict::{Fixing, Fixings};
 use super::*;
 use crate::base::settings::random;
@@ -58,6 +59,7 @@ fn stages_reached(
 const LAZY: Policy = Policy {
     first_steps: 0,
     cut_steps: (0, 0),
+    first_stages: 0,
     first_sweeps: 0,
     first_branching: 0,
     solver_from: 1,
@@ -160,6 +162,7 @@ const EAGER: Policy = Policy {
     side_by_side_from: 1,
     greedy_up_to: 0,
     whole_files_from: 1,
+    first_stages: 1,
     first_sweeps: 2,
     more_chains: &[1, 2],
     districts_from: 1,
@@ -169,12 +172,86 @@ const EAGER: Policy = Policy {
     ..Policy::TUNED
 };
 
+/// The diver alone closes the gap, from poor answers and with no cuts.
+const DIVING: Policy = Policy {
+    rounds: 12,
+    threads_from: 0,
+    greedy_up_to: 0,
+    cuts_from: usize::MAX,
+    first_stages: 0,
+    first_sweeps: 0,
+    recombining_from: u32::MAX,
+    districts_from: u32::MAX,
+    diving_from: (1, 0),
+    first_branching: 0,
+    asks_solver: false,
+    ..Policy::TUNED
+};
+
+#[test]
+fn diving_equals_brute_force() {
+    assert!(stages_reached(rings(150), &DIVING, &Settings::default()).1 >= 5);
+    let is_flow = |it: &Instance| presolve::split(it).iter().all(Network::is_settled_by_placement);
+    stages_reached(general_instances(600).filter(is_flow).map(with_optimum), &DIVING, &Settings::default());
+}
+
+#[test]
+fn deep_dives_equal_what_a_certificate_proves() {
+    let certified = |seed| {
+        let instance = ring_road(seed, false);
+        let found = certify(&instance, None, 0.0, &Settings::default()).unwrap();
+        let optimum = found.certificate.unwrap().lower_bound(&instance);
+        (instance, optimum)
+    };
+    assert!(stages_reached((0..12).map(certified), &DIVING, &Settings::default()).1 >= 6);
+}
+
+#[test]
+fn prices_bound_the_answers_that_keep_the_decisions_which_they_blame() {
+    let (mut random, settings, mut spared) = (random(7, 0), Settings::default(), 0);
+    for network in rings(100).flat_map(|(instance, _)| presolve::split(&instance)) {
+        let mut relaxation = Relaxation::new(&network);
+        for (_, items) in network.items_at.iter() {
+            if let Some(&item) = items.iter().find(|&&item| relaxation.working[item]) {
+                relaxation.decide(item, random.random());
+            }
+        }
+        relaxation.run(200, &settings);
+        let (prices, decided) = (relaxation.prices(&settings), &relaxation.decided);
+        let (most_saved, mut needed) = (prices.most_saved(&network), vec![false; decided.len()]);
+        prices.blame(&network, decided, most_saved + network.unit, &mut needed);
+        let mut fixings = Fixings::filled(network.items.len(), Fixing::Free);
+        for (&(item, is_cached), _) in decided.iter().zip(&needed).filter(|(_, is_needed)| **is_needed) {
+            fixings[item] = if is_cached { Fixing::Cached } else { Fixing::Absent };
+        }
+        assert!(best_within(&network, &fixings, None) <= most_saved);
+        spared += usize::from(needed.contains(&false) && most_saved < best_answer(&network).saved);
+    }
+    assert!(spared >= 20, "{spared}");
+}
+
+#[test]
+fn rounding_beats_taking_the_largest_shares() {
+    let (settings, mut gain) = (Settings::default(), 0);
+    for network in (0..6).flat_map(|seed| presolve::split(&ring_road(seed, false))) {
+        let mut relaxation = Relaxation::new(&network);
+        relaxation.run(400, &settings);
+        let saved = |stages| {
+            let rounding = Rounding { stages, force: 0.3, haste: 0.5 };
+            let shares = relaxation.rounded(rounding, &mut random(0, 0), &settings);
+            network.route(network.densest(1.0, |item| shares[item])).saved
+        };
+        gain += saved(100) - saved(0);
+    }
+    assert!(gain > 0, "{gain}");
+}
+
 #[test]
 fn the_number_of_threads_changes_no_answer() {
-    for (seed, has_sizes) in [(1, false), (2, true)] {
+    for (seed, has_sizes, policy) in [(1, false, EAGER), (2, true, EAGER), (3, false, DIVING)] {
         let instance = ring_road(seed, has_sizes);
         let on = |threads| {
-            search(&instance, None, 0.0, &EAGER, &Settings::default().with_threads(threads)).unwrap()
+            search(&instance, None, 0.0, &policy, &Settings::default().with_threads(threads)).unwrap()
         };
         let (one, three) = (on(1), on(3));
         assert_eq!((one.checked.solution(), one.certificate), (three.checked.solution(), three.certificate));

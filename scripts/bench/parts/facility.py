@@ -26,7 +26,8 @@ class File:
 
 
 def solve(bench: Bench, file: File, limit: float, *options: str) -> Run:
-    return bench.run("solve", *file.arguments, "--threads=1", "--time-limit", limit, *options)
+    program = bench.program.with_name("workbench-with-scip")
+    return bench.execute(program, "solve", *file.arguments, "--threads=1", "--time-limit", limit, *options)
 
 
 def plain(bench: Bench, file: File) -> Run:

@@ -27,6 +27,7 @@ pub struct Ledger<'a> {
     budget: Budget,
     packings: Budget,
     terms: Vec<(Term, i128)>,
+    offers: Vec<(i128, u64)>,
 }
 
 impl<'a> Ledger<'a> {
@@ -54,6 +55,7 @@ impl<'a> Ledger<'a> {
             budget: Budget::for_sums(model.links.len(), certificate),
             packings: Budget::for_packings(model.links.len(), certificate),
             terms: Vec::new(),
+            offers: Vec::new(),
         };
         let priced = model.instance.entries().zip(&certificate.demand).filter(|(_, price)| **price > 0);
         let demand = priced.map(|((user, file, _), _)| Row::Demand(user, file));
@@ -128,14 +130,15 @@ impl<'a> Ledger<'a> {
         let links = &self.model.links_to[item];
         self.budget.spend(links.len())?;
         let offers = links.iter().map(|&link| (self.margin[link], self.model.links[link].steps));
-        let mut offers: Vec<(i128, u64)> = offers.filter(|&(margin, _)| margin > 0).collect();
+        self.offers.clear();
+        self.offers.extend(offers.filter(|&(margin, _)| margin > 0));
         let mut left = u64::MAX;
         if self.certificate.capped {
-            offers.sort_unstable_by(|a, b| b.cmp(a));
+            self.offers.sort_unstable_by(|a, b| b.cmp(a));
             left = self.model.items[item].most_steps;
         }
         let mut worth = self.bonus[item];
-        for (margin, steps) in offers {
+        for &(margin, steps) in &self.offers {
             let served = steps.min(left);
             worth = add_product(worth, margin, served.into())?;
             left -= served;

@@ -138,6 +138,15 @@ pub struct Audit {
     pub flaw: Option<Flaw>,
 }
 
+/// A certificate with the lower bound that the checker has computed from it.
+pub struct Audited(Certificate, i128);
+
+impl Audited {
+    pub fn into_parts(self) -> (Certificate, i128) {
+        (self.0, self.1)
+    }
+}
+
 impl Certificate {
     /// The precision of a certificate that states none.
     pub const USUAL_PRECISION: u32 = 32;
@@ -166,6 +175,11 @@ impl Certificate {
 
     pub fn lower_bound(&self, instance: &Instance) -> i128 {
         self.audit(instance).lower_bound
+    }
+
+    pub fn audited(self, instance: &Instance) -> Audited {
+        let lower_bound = self.lower_bound(instance);
+        Audited(self, lower_bound)
     }
 
     /// Flawed prices prove a bound of 0, and a flawed tree adds nothing to what the prices prove.

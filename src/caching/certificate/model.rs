@@ -7,6 +7,7 @@
 //! variables is a bound on all solutions.
 
 use std::collections::BTreeMap;
+use std::iter::repeat;
 use std::ops::Range;
 
 use num_integer::Integer;
@@ -55,22 +56,23 @@ impl<'a> Model<'a> {
         let mut components = Components::new(count);
         let mut unit = IdVec::<StationId, i128>::filled(count, 0);
         // Going file by file, a station's item for this file is the last one that it was given.
-        let mut entries: Vec<_> = instance.entries().enumerate().collect();
-        entries.sort_by_key(|&(_, (_, file, _))| file);
+        let entries = instance.entries().zip(0_u32..).map(|((user, file, _), entry)| (file, (entry, user)));
+        let entries = Lists::grouped(instance.files().len(), entries);
         let mut latest = IdVec::<StationId, Option<(FileId, Option<Item>)>>::filled(count, None);
-        for (entry, (user, file, steps)) in entries {
-            let (start, mut first) = (links.len() as u32, None);
-            for (station, saving) in instance.savings(user).filter(|_| instance.weight(file) > 0) {
+        for (file, &(entry, user)) in entries.iter().flat_map(|(file, own)| repeat(file).zip(own)) {
+            let (entry, weight) = (entry as usize, instance.weight(file));
+            let (start, steps, mut first) = (links.len() as u32, instance.entry_steps(entry), None);
+            for (station, saving) in instance.savings(user).filter(|_| weight > 0) {
                 if latest[station].is_none_or(|(latest, _)| latest != file) {
                     let most_steps = most_steps(instance, station, file);
                     let item = (most_steps > 0).then(|| items.push(Candidate { station, file, most_steps }));
                     latest[station] = Some((file, item));
                 }
                 if let Some((_, Some(item))) = latest[station] {
-                    let saving = saving * instance.weight(file);
+                    let saving = saving * weight;
                     links.push(Path { item, steps });
                     savings.push(saving);
-                    unit[station] = unit[station].gcd(&saving);
+                    unit[station] = gcd(unit[station], saving);
                     components.join(*first.get_or_insert(station), station);
                 }
             }
@@ -123,6 +125,11 @@ fn most_steps(instance: &Instance, station: StationId, file: FileId) -> u64 {
 
 /// The most of `capacity` that whole numbers of these amounts could fill: a multiple of their gcd.
 pub fn usable(capacity: i128, amounts: impl Iterator<Item = i128>) -> i128 {
-    let unit = amounts.fold(0, |unit: i128, amount| unit.gcd(&amount));
+    let unit = amounts.fold(0, gcd);
     if unit == 0 { 0 } else { capacity - capacity % unit }
+}
+
+/// Mostly the two are equal, or the first is already 1, and a gcd in 128 bits is slow.
+fn gcd(a: i128, b: i128) -> i128 {
+    if a == b || a == 1 { a } else { a.gcd(&b) }
 }

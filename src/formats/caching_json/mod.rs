@@ -5,7 +5,7 @@ mod read;
 mod tests;
 mod write;
 
-pub use read::read;
+pub use read::{read, read_parsed};
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;

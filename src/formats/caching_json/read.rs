@@ -9,11 +9,16 @@ use crate::base::limits;
 use crate::base::names::Names;
 use crate::base::text::quoted;
 use crate::caching::{Draft, FileId, Instance, ResourceId, StationId};
-use crate::formats::json::{Document, Entries, Name, Number};
+use crate::formats::json::{Document, Entries, Name, Number, check_format_up_to};
 
 pub fn read(document: &Document<'_>, stem: &str) -> Result<Instance> {
-    let format = Format(document.format(GENERAL)?);
-    let file: Parsed<'_> = document.root()?;
+    document.check_format(GENERAL)?;
+    read_parsed(document, &document.root()?, stem)
+}
+
+pub fn read_parsed<'a>(document: &Document<'a>, file: &Parsed<'a>, stem: &str) -> Result<Instance> {
+    let format = Format(file.format.map(|count| count.0));
+    format.0.map_or(Ok(()), |format| check_format_up_to(format, GENERAL))?;
     format.admits(&[("`objective`", file.objective.is_some()), ("`step`", file.step.is_some())])?;
     limits::STATIONS.check(file.stations.len())?;
     limits::USERS.check(file.users.len())?;

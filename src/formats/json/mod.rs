@@ -22,7 +22,7 @@ pub fn check_format(format: u64) -> Result<()> {
     check_format_up_to(format, FORMAT)
 }
 
-fn check_format_up_to(format: u64, newest: u64) -> Result<()> {
+pub fn check_format_up_to(format: u64, newest: u64) -> Result<()> {
     if !(1..=newest).contains(&format) {
         let known = if newest == 1 { "format 1".into() } else { format!("formats 1 to {newest}") };
         return Err(invalid!("the format is {format}, and this version of workbench reads {known}"));
@@ -30,37 +30,38 @@ fn check_format_up_to(format: u64, newest: u64) -> Result<()> {
     Ok(())
 }
 
-/// A well-formed JSON object.
+/// A JSON text that is not nested too deeply.
 pub struct Document<'a> {
     text: &'a str,
-    keys: Entries<'a, &'a RawValue>,
 }
 
 impl<'a> Document<'a> {
     /// A document of a kind that has only one format.
     pub fn new(text: &'a str) -> Result<Self> {
         let document = Self::of_any_format(text)?;
-        document.format(FORMAT).map(|_| document)
+        document.check_format(FORMAT).map(|()| document)
     }
 
     pub fn of_any_format(text: &'a str) -> Result<Self> {
-        check_nesting(text)?;
-        let mut document = Self { text, keys: Entries(Vec::new()) };
-        document.keys = document.root()?;
-        Ok(document)
+        check_nesting(text).map(|()| Self { text })
     }
 
-    /// The format, if it is stated. It must be no later than `newest`.
-    pub fn format(&self, newest: u64) -> Result<Option<u64>> {
-        let Some((_, format)) = self.keys.0.iter().find(|(key, _)| **key == *"format") else {
-            return Ok(None);
+    /// It must be an object, whose format is no later than `newest` if it is stated.
+    pub fn check_format(&self, newest: u64) -> Result<()> {
+        let Some((_, format)) = self.keys()?.into_iter().find(|(key, _)| **key == *"format") else {
+            return Ok(());
         };
         let Count(format) = self.parse(format.get(), &|| "format".into())?;
-        check_format_up_to(format, newest).map(|()| Some(format))
+        check_format_up_to(format, newest)
     }
 
-    pub fn has(&self, key: &str) -> bool {
-        self.keys.0.iter().any(|(name, _)| **name == *key)
+    /// Whether it has any of these keys.
+    pub fn has(&self, keys: &[&str]) -> Result<bool> {
+        Ok(self.keys()?.iter().any(|(name, _)| keys.contains(&&**name)))
+    }
+
+    fn keys(&self) -> Result<Vec<(Name<'a>, &'a RawValue)>> {
+        self.root().map(|Entries(keys)| keys)
     }
 
     pub fn root<T: Deserialize<'a>>(&self) -> Result<T> {
@@ -143,16 +144,13 @@ pub fn with_near_miss(message: &str) -> String {
 fn check_nesting(text: &str) -> Result<()> {
     let (mut depth, mut in_string, mut escaped) = (0_u64, false, false);
     for (offset, byte) in text.bytes().enumerate() {
-        match byte {
-            _ if escaped => escaped = false,
-            b'\\' => escaped = in_string,
-            b'"' => in_string = !in_string,
-            b'[' | b'{' if !in_string => {
-                depth += 1;
-                limits::NESTING.check(depth).map_err(|error| error.at(place(text, offset)))?;
-            }
-            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
-            _ => {}
+        // Without branches, which a text of short strings would mostly mispredict.
+        let is_bracket = |bracket: u8| u64::from(!in_string & (byte | 0x20 == bracket));
+        depth = (depth + is_bracket(b'{')).saturating_sub(is_bracket(b'}'));
+        in_string ^= !escaped & (byte == b'"');
+        escaped = in_string & !escaped & (byte == b'\\');
+        if depth > limits::NESTING.most {
+            return limits::NESTING.check(depth).map_err(|error| error.at(place(text, offset)));
         }
     }
     Ok(())

@@ -172,7 +172,7 @@ impl<'de: 'a, 'a, V: Deserialize<'de>> Visitor<'de> for Entries<'a, V> {
         while let Some((Key(key), value)) = map.next_entry()? {
             self.0.push((Name(key), value));
         }
-        let mut keys: Vec<&str> = self.0.iter().map(|(key, _)| &**key).collect();
+        let mut keys: Vec<&str> = self.0.iter().filter(|_| self.0.len() > 1).map(|(key, _)| &**key).collect();
         keys.sort_unstable();
         if let Some(pair) = keys.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(de::Error::custom(format!("repeated key {}", quoted(pair[0]))));

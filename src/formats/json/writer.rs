@@ -1,6 +1,6 @@
 //! JSON with one key, or one member of a list, on each line.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
@@ -9,8 +9,10 @@ use serde_json::ser::Formatter;
 const LINED_DEPTH: usize = 2;
 
 pub fn write(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
-    value.serialize(&mut serde_json::Serializer::with_formatter(&mut *out, Lined::default()))?;
-    writeln!(out)
+    // Most pieces are a few bytes, which a buffer of a known type takes without a call.
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    value.serialize(&mut serde_json::Serializer::with_formatter(&mut out, Lined::default()))?;
+    writeln!(out).and_then(|()| out.flush())
 }
 
 /// A list that is made as it is written.
@@ -37,7 +39,7 @@ impl Lined {
     fn member(&mut self, out: &mut (impl Write + ?Sized), first: bool) -> io::Result<()> {
         self.is_empty = false;
         match (self.depth <= LINED_DEPTH, first) {
-            (true, _) => write!(out, "{}\n{:2$}", if first { "" } else { "," }, "", 2 * self.depth),
+            (true, _) => out.write_all(&b",\n    "[usize::from(first)..2 + 2 * self.depth]),
             (false, true) => Ok(()),
             (false, false) => out.write_all(b", "),
         }
@@ -76,6 +78,9 @@ impl Formatter for Lined {
     }
     /// JSON escapes only C0 controls; this keeps the others from a terminal too.
     fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
+        if fragment.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_control()) {
+            return out.write_all(fragment.as_bytes());
+        }
         for piece in fragment.split_inclusive(crate::base::text::is_unsafe) {
             match piece.chars().next_back().filter(|&last| crate::base::text::is_unsafe(last)) {
                 Some(last) => {

@@ -78,3 +78,26 @@ impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T>> Anchored<T> 
         reflected
     }
 }
+
+impl Anchored<Lanes> {
+    #[inline(always)]
+    pub fn lane(&self, at: usize) -> Anchored<f32> {
+        Anchored { value: self.value.0[at], anchor: self.anchor.0[at] }
+    }
+}
+
+impl Anchored<f32> {
+    /// The reflection that the last [`Self::advance`] returned, or after a restart the value.
+    #[inline(always)]
+    pub fn reflected(self, pull: f32) -> f32 {
+        (self.value - pull * self.anchor) / (1.0 - pull)
+    }
+}
+
+impl Add for Anchored<f32> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { value: self.value + other.value, anchor: self.anchor + other.anchor }
+    }
+}

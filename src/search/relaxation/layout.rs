@@ -5,75 +5,107 @@
 //! take W_g of it, so that the steps suit any scale of demand and cost.
 
 use std::cmp::Reverse;
+use std::ops::RangeInclusive;
 
 use super::hull::Hull;
 use super::lanes::{Anchored, Lanes, WIDTH};
 use super::shard::{CutRow, Groups, Items, Links, Shard};
-use super::{Relaxation, STORAGE, WEIGHT};
-use crate::base::ids::{Id, IdVec, Lists};
+use super::{Relaxation, STORAGE, WEIGHT, hold};
+use crate::base::ids::{Id, Lists};
+use crate::base::settings::Settings;
+use crate::search::crew;
 use crate::search::network::{Group, Item, Station, approximately};
 
 /// A shard with fewer links is not worth a thread's waking, nor one with fewer items for each station
 /// its spare lanes.
 const LEAST_LINKS: usize = 12_000;
 const LEAST_ITEMS: usize = 12;
+/// So many groups at a time are sorted by their number of links. More would scatter a file's links.
+const SORTED: usize = 256 * WIDTH;
+/// The link of a spare lane.
+const SPARE: u32 = u32::MAX;
 
-/// What the layout notes about the working items.
+/// What the layout notes about the items of one shard's files.
 struct Notes {
-    /// Σ W_g over each item's links.
-    reach: IdVec<Item, f32>,
-    column: IdVec<Item, u32>,
+    first: Item,
+    /// Σ W_g over each item's links, and its column.
+    items: Vec<(f32, u32)>,
     /// Σ a²/d for each row.
     norms: Vec<f64>,
 }
 
+impl Notes {
+    fn reach(&self, item: Item) -> f32 {
+        self.items[item.index() - self.first.index()].0
+    }
+
+    fn column(&self, item: Item) -> u32 {
+        self.items[item.index() - self.first.index()].1
+    }
+
+    fn of(&mut self, item: Item) -> &mut (f32, u32) {
+        &mut self.items[item.index() - self.first.index()]
+    }
+}
+
 impl Relaxation<'_> {
-    pub(super) fn lay_out(&mut self) {
+    pub(super) fn lay_out(&mut self, settings: &Settings) {
         let network = self.network;
-        let (reach, column) =
-            (IdVec::filled(network.items.len(), 0.0), IdVec::filled(network.items.len(), 0));
-        let mut notes = Notes { reach, column, norms: vec![0.0; self.rows.len()] };
-        let mut groups: Vec<(Group, usize)> = Vec::new();
+        let mut groups: Vec<(Group, u32)> = Vec::new();
         for (group, items) in network.links.iter() {
-            let working = items.iter().filter(|&&item| self.working[item]);
-            match working.clone().count() {
+            match items.iter().map(|&item| u32::from(self.working[item])).sum() {
                 0 => self.point.u[group] = 0.0,
                 count => groups.push((group, count)),
             }
-            working.for_each(|&item| notes.reach[item] += self.network.weight(group));
         }
         let mut items: &[Item] = &network.items.ids().filter(|&item| self.working[item]).collect::<Vec<_>>();
-        let links: usize = groups.iter().map(|group| group.1).sum();
+        let links: usize = groups.iter().map(|group| group.1 as usize).sum();
         let count = (links / LEAST_LINKS).min(items.len() / (LEAST_ITEMS * network.stations.len())).max(1);
         // A power of two shares out evenly among the usual numbers of threads.
         // A hull needs all of a station's items together.
         let count = if self.has_hulls { 1 } else { 1 << count.ilog2() };
-        let (mut rest, mut laid) = (groups.as_mut_slice(), 0);
-        self.shards.clear();
+        let (mut rest, mut laid, mut shares) = (groups.as_mut_slice(), 0, Vec::new());
         while !rest.is_empty() {
-            let (mut end, due) = (0, links * (self.shards.len() + 1) / count);
+            let (mut end, due) = (0, links * (shares.len() + 1) / count);
             while end < rest.len()
                 && (laid < due || end == 0 || network.file(rest[end].0) == network.file(rest[end - 1].0))
             {
-                (laid, end) = (laid + rest[end].1, end + 1);
+                (laid, end) = (laid + rest[end].1 as usize, end + 1);
             }
             let last = network.file(rest[end - 1].0);
             let (own_groups, own_items);
             (own_groups, rest) = rest.split_at_mut(end);
             (own_items, items) =
                 items.split_at(items.partition_point(|&item| network.items[item].file <= last));
-            let mut shard = Shard { activity: vec![0.0; self.rows.len()], ..Shard::default() };
-            self.lay_out_items(&mut shard, own_items, &mut notes);
-            self.lay_out_groups(&mut shard, own_groups, &mut notes);
-            self.lay_out_cuts(&mut shard, &notes);
-            if self.has_hulls {
-                self.lay_out_hulls(&mut shard, &mut notes);
-            }
-            self.shards.push(shard);
+            shares.push((own_groups, own_items));
         }
-        for (row, norm) in self.rows.iter_mut().zip(notes.norms) {
+        let norms: Vec<_>;
+        (self.shards, norms) =
+            crew::map(settings, shares, |(groups, items)| self.shard(groups, items)).into_iter().unzip();
+        for (at, row) in self.rows.iter_mut().enumerate() {
+            let norm: f64 = norms.iter().map(|norms| norms[at]).sum();
             row.step = if norm > 0.0 { (f64::from(WEIGHT) / norm) as f32 } else { 0.0 };
         }
+        self.decided.iter().for_each(|&(item, is_cached)| hold(&mut self.shards, item, is_cached));
+    }
+
+    /// The shard of some files' working items and groups, with its part of each row's norm.
+    fn shard(&self, groups: &mut [(Group, u32)], items: &[Item]) -> (Shard, Vec<f64>) {
+        let (first, last) = (items[0], items[items.len() - 1]);
+        let noted = vec![(0.0, 0); last.index() + 1 - first.index()];
+        let mut notes = Notes { first, items: noted, norms: vec![0.0; self.rows.len()] };
+        for &(group, _) in &*groups {
+            let (weight, working) = (self.network.weight(group), self.working_links(group));
+            working.for_each(|(_, item)| notes.of(item).0 += weight);
+        }
+        let mut shard = Shard { activity: vec![0.0; self.rows.len()], ..Shard::default() };
+        self.lay_out_items(&mut shard, items, &mut notes);
+        self.lay_out_groups(&mut shard, groups, &mut notes);
+        self.lay_out_cuts(&mut shard, first..=last, &notes);
+        if self.has_hulls {
+            self.lay_out_hulls(&mut shard, &mut notes);
+        }
+        (shard, notes.norms)
     }
 
     fn lay_out_items(&self, shard: &mut Shard, items: &[Item], notes: &mut Notes) {
@@ -89,9 +121,9 @@ impl Relaxation<'_> {
                 };
                 let size = lanes(&|item| approximately(network.size(item)) / storage);
                 for (at, &item) in block.iter().enumerate() {
-                    notes.column[item] = (shard.item_ids.len() + at) as u32;
+                    notes.of(item).1 = (shard.item_ids.len() + at) as u32;
                     notes.norms[station.index()] +=
-                        f64::from(size.0[at]).powi(2) / f64::from(STORAGE * notes.reach[item]);
+                        f64::from(size.0[at]).powi(2) / f64::from(STORAGE * notes.reach(item));
                 }
                 for &limit in limits {
                     let amount = approximately(network.limits[limit].amount);
@@ -100,7 +132,7 @@ impl Relaxation<'_> {
                 shard.item_ids.extend((0..WIDTH).map(|at| block.get(at).copied()));
                 shard.items.push(Items {
                     x: Anchored::at(lanes(&|item| self.point.x[item])),
-                    step: lanes(&|item| 1.0 / (WEIGHT * (1.0 + STORAGE) * notes.reach[item])),
+                    step: lanes(&|item| 1.0 / (WEIGHT * (1.0 + STORAGE) * notes.reach(item))),
                     size,
                     bonus: Lanes::default(),
                     projected: None,
@@ -110,75 +142,83 @@ impl Relaxation<'_> {
             }
         }
         // One block more, for the spare column.
-        shard.offered = vec![Default::default(); shard.items.len() + 1];
-        shard.collected = shard.offered.clone();
+        let blocks = shard.items.len() + 1;
+        shard.offered = [(); 2].map(|()| vec![Default::default(); blocks]);
+        (shard.collected, shard.worth) = (vec![Default::default(); blocks], vec![Lanes::default(); blocks]);
     }
 
-    fn lay_out_groups(&self, shard: &mut Shard, groups: &mut [(Group, usize)], notes: &mut Notes) {
+    fn lay_out_groups(&self, shard: &mut Shard, groups: &mut [(Group, u32)], notes: &mut Notes) {
         let (network, point) = (self.network, &self.point);
-        groups.sort_by_key(|&(_, links)| Reverse(links));
+        groups.chunks_mut(SORTED).for_each(|groups| groups.sort_by_key(|&(_, links)| Reverse(links)));
+        let spare = Links { column: [shard.item_ids.len() as u32; WIDTH], ..Links::default() };
+        shard.links = vec![spare; groups.chunks(WIDTH).map(|block| block[0].1 as usize).sum()];
+        shard.link_ids = vec![SPARE; shard.links.len() * WIDTH];
+        shard.passed = vec![Default::default(); groups.iter().map(|it| it.1 as usize).max().unwrap_or(0)];
+        // For each column: Σ λ_g² / W_g over its links, and whether it has limits.
+        let mut loads = vec![0.0; shard.item_ids.len()];
+        let is_limited = |item: &Option<Item>| item.is_some_and(|item| network.uses(item).next().is_some());
+        let is_limited: Vec<bool> = shard.item_ids.iter().map(is_limited).collect();
+        let mut first = 0;
         for block in groups.chunks(WIDTH) {
-            let (first, mut own) = (shard.links.len(), Groups { links: block[0].1, ..Groups::default() });
-            let spare = Links { column: [shard.item_ids.len() as u32; WIDTH], ..Links::default() };
-            shard.links.resize(first + own.links, spare);
-            shard.link_ids.resize(shard.links.len() * WIDTH, None);
+            let mut own = Groups { links: block[0].1 as usize, ..Groups::default() };
             for (lane, &(group, count)) in block.iter().enumerate() {
-                let (weight, demand) = (self.network.weight(group), network.demand[group] as f32);
+                let (weight, demand) = (network.weight(group), network.demand[group] as f32);
                 (own.weight.0[lane], own.demand.0[lane]) = (weight, demand);
                 (own.demand_by_weight.0[lane], own.step.0[lane]) = (demand / weight, WEIGHT / count as f32);
                 own.u.value.0[lane] = point.u[group];
                 shard.group_ids.push(group);
-                for (at, (link, item)) in
-                    (first..).zip(network.links_of(group).filter(|link| self.working[link.1]))
-                {
-                    let (links, limits) = (&mut shard.links[at], network.uses(item).count() as f32);
-                    // Several limits rarely all bind, so together they take what one would.
-                    for (limit, usage) in network.uses(item) {
-                        let share =
-                            demand * approximately(usage) / approximately(network.limits[limit].amount);
-                        notes.norms[self.row_of(limit)] +=
-                            f64::from(share).powi(2) * f64::from(limits / weight);
-                    }
+                for (at, (link, item)) in (first..).zip(self.working_links(group)) {
+                    let (links, column) = (&mut shard.links[at], notes.column(item) as usize);
+                    loads[column] += f64::from(demand) * f64::from(demand / weight);
                     (links.f.value.0[lane], links.z.value.0[lane]) = (point.f[link], point.z[link]);
-                    links.step.0[lane] = 1.0 / (WEIGHT * (2.0 + limits.min(1.0)));
-                    links.saving.0[lane] =
-                        approximately(network.saving(link)) / approximately(network.best_saving(group));
-                    links.column[lane] = notes.column[item];
-                    shard.collected.as_flattened_mut()[notes.column[item] as usize][0] +=
-                        weight * point.z[link];
-                    shard.link_ids[at * WIDTH + lane] = Some(link as u32);
+                    links.step.0[lane] = 1.0 / (WEIGHT * (2.0 + f32::from(is_limited[column])));
+                    links.saving.0[lane] = network.share_of_best(group, link);
+                    links.column[lane] = column as u32;
+                    shard.worth[column / WIDTH].0[column % WIDTH] += weight * point.z[link];
+                    shard.link_ids[at * WIDTH + lane] = link as u32;
                 }
             }
-            for links in &mut shard.links[first..] {
+            for links in &mut shard.links[first..first + own.links] {
                 (links.f, links.z) = (Anchored::at(links.f.value), Anchored::at(links.z.value));
-                links.net_saving = links.saving;
             }
+            first += own.links;
             shard.groups.push(Groups { u: Anchored::at(own.u.value), ..own });
+        }
+        for (item, load) in shard.item_ids.iter().zip(loads).filter_map(|(item, load)| Some(((*item)?, load)))
+        {
+            // Several limits rarely all bind, so together they take what one would.
+            let limits = network.uses(item).count() as f64;
+            for (limit, usage) in network.uses(item) {
+                let share = approximately(usage) / approximately(network.limits[limit].amount);
+                notes.norms[self.row_of(limit)] += f64::from(share).powi(2) * limits * load;
+            }
         }
     }
 
-    /// Finds the links and columns of the shard's cuts, and shortens their steps.
-    fn lay_out_cuts(&self, shard: &mut Shard, notes: &Notes) {
-        if self.cuts.is_empty() {
-            return;
-        }
-        let lanes = shard.link_ids.iter().enumerate();
-        let lane_of: foldhash::HashMap<usize, usize> =
-            lanes.filter_map(|(at, link)| Some(((*link)? as usize, at))).collect();
+    /// Finds the links and columns of the cuts on the shard's `items`, and shortens their steps.
+    fn lay_out_cuts(&self, shard: &mut Shard, items: RangeInclusive<Item>, notes: &Notes) {
+        let network = self.network;
+        let files = network.items[*items.start()].file..=network.items[*items.end()].file;
+        let cuts = self.cuts.iter().enumerate();
+        let cuts: Vec<_> =
+            cuts.filter(|(_, (cut, _))| files.contains(&network.file(cut.sets[0].0))).collect();
+        let Some(first) = shard.group_ids.iter().min().filter(|_| !cuts.is_empty()) else { return };
+        let first = network.links.span(*first).start;
+        let last = shard.group_ids.iter().max().map_or(first, |&last| network.links.span(last).end);
+        let mut lane_of = vec![0_u32; last - first];
+        shard.places().for_each(|(link, at)| lane_of[link - first] = at as u32);
         let shorten = |step: &mut f32, budget: f32| *step = 1.0 / (1.0 / *step + WEIGHT * budget);
-        for (index, (cut, price)) in self.cuts.iter().enumerate() {
+        for (index, (cut, price)) in cuts {
             let mut links = Vec::new();
-            for (group, items) in &cut.sets {
-                let own = self.network.links_of(*group).filter(|(_, item)| items.contains(item));
+            for (group, items) in cut.sets.iter() {
+                let own = self.working_links(*group).filter(|(_, item)| items.contains(item));
                 links.extend(
-                    own.filter_map(|(link, _)| {
-                        Some((*lane_of.get(&link)?, 1.0 / self.network.weight(*group)))
-                    }),
+                    own.map(|(link, _)| (lane_of[link - first] as usize, 1.0 / network.weight(*group))),
                 );
             }
             let Some(budget) = links.iter().map(|link| 1.0 / link.1).reduce(f32::min) else { continue };
             let working = cut.coefficients().filter(|&(item, _)| self.working[item]);
-            let columns: Vec<_> = working.map(|(item, a)| (notes.column[item] as usize, a as f32)).collect();
+            let columns: Vec<_> = working.map(|(item, a)| (notes.column(item) as usize, a as f32)).collect();
             links.iter().for_each(|&(at, share)| {
                 shorten(&mut shard.links[at / WIDTH].step.0[at % WIDTH], budget * share)
             });
@@ -192,10 +232,16 @@ impl Relaxation<'_> {
                 price: Anchored::at(*price),
                 step,
                 constant: cut.constant() as f32,
-                links,
-                columns,
+                links: links.into(),
+                columns: columns.into(),
             });
         }
+        let mut tolled: Vec<usize> =
+            shard.cuts.iter().flat_map(|row| &*row.links).map(|link| link.0).collect();
+        tolled.sort_unstable();
+        tolled.dedup();
+        shard.tolled =
+            tolled.into_iter().map(|at| (at, shard.links[at / WIDTH].saving.0[at % WIDTH])).collect();
         shard.charge_cuts();
     }
 
@@ -223,7 +269,7 @@ impl Relaxation<'_> {
             );
             for (weight, items) in &self.point.caches[station] {
                 let working = items.iter().filter(|&&item| self.working[item]);
-                hull.add(working.map(|&item| notes.column[item] as usize - first * WIDTH), *weight);
+                hull.add(working.map(|&item| notes.column(item) as usize - first * WIDTH), *weight);
             }
             if self.point.caches[station].is_empty() {
                 hull.target = blocks.iter().map(|items| items.x.value).collect();
@@ -240,9 +286,7 @@ impl Relaxation<'_> {
             shard.shares().for_each(|(item, x)| point.x[item] = x);
             let prices = shard.groups.iter().flat_map(|groups| groups.u.value.0);
             shard.group_ids.iter().zip(prices).for_each(|(&group, u)| point.u[group] = u);
-            for (at, link) in
-                shard.link_ids.iter().enumerate().filter_map(|(at, link)| Some((at, (*link)? as usize)))
-            {
+            for (link, at) in shard.places() {
                 let links = &shard.links[at / WIDTH];
                 (point.f[link], point.z[link]) = (links.f.value.0[at % WIDTH], links.z.value.0[at % WIDTH]);
             }
@@ -260,6 +304,15 @@ impl Relaxation<'_> {
 }
 
 impl Shard {
+    /// Each link of the network that is here, with its place among the lanes.
+    fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.link_ids
+            .iter()
+            .zip(0..)
+            .filter(|(link, _)| **link != SPARE)
+            .map(|(&link, at)| (link as usize, at))
+    }
+
     pub fn shares(&self) -> impl Iterator<Item = (Item, f32)> {
         let shares = self.items.iter().flat_map(|items| items.x.value.0);
         self.item_ids.iter().zip(shares).filter_map(|(item, x)| Some(((*item)?, x)))

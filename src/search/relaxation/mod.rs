@@ -13,17 +13,17 @@
 mod hull;
 mod lanes;
 mod layout;
+mod rounding;
 mod shard;
-
-use rand::Rng;
 
 use super::crew;
 use super::cuts::{self, OddCut, Share};
 use super::network::{Cache, Choice, Group, Item, Limit, Network, Station, approximately};
 use super::prices::Prices;
 use crate::base::ids::{Id, IdVec};
-use crate::base::settings::{Random, Settings};
-use lanes::{Anchored, Lanes};
+use crate::base::settings::Settings;
+use lanes::{Anchored, WIDTH};
+pub use rounding::Rounding;
 use shard::Shard;
 
 /// The ratio of dual to primal step sizes. Anything from 0.3 to 1 converges about as fast.
@@ -57,6 +57,8 @@ pub struct Relaxation<'a> {
     /// The storages, then the limits.
     rows: Vec<Row>,
     cuts: Vec<(OddCut, f32)>,
+    /// The items that branching has put in or out.
+    pub decided: Vec<(Item, bool)>,
     has_hulls: bool,
     /// Empty until the next run lays them out.
     shards: Vec<Shard>,
@@ -79,11 +81,36 @@ impl<'a> Relaxation<'a> {
         };
         let working = network.densest(STORAGES, |item| network.items[item].reach);
         let rows = vec![Row::default(); network.stations.len() + network.limits.len()];
-        Self { network, point, working, rows, cuts: Vec::new(), has_hulls: false, shards: Vec::new() }
+        Self {
+            network,
+            point,
+            working,
+            rows,
+            cuts: Vec::new(),
+            decided: Vec::new(),
+            has_hulls: false,
+            shards: Vec::new(),
+        }
     }
 
     fn row_of(&self, limit: Limit) -> usize {
         self.network.stations.len() + limit.index()
+    }
+
+    fn working_links(&self, group: Group) -> impl Iterator<Item = (usize, Item)> + Clone {
+        self.network.links_of(group).filter(|&(_, item)| self.working[item])
+    }
+
+    /// A copy without the cuts that have no price, which would only slow its steps.
+    pub fn trimmed(&self) -> Self {
+        let cuts = self.cuts.iter().filter(|&&(_, price)| price > 0.0).cloned().collect();
+        Self { cuts, shards: Vec::new(), ..self.clone() }
+    }
+
+    /// From now on, a working item is cached or is not.
+    pub fn decide(&mut self, item: Item, is_cached: bool) {
+        self.decided.push((item, is_cached));
+        hold(&mut self.shards, item, is_cached);
     }
 
     /// From now on, no file is cut to fit a storage. That makes steps slower, so it waits until the point is near.
@@ -97,28 +124,30 @@ impl<'a> Relaxation<'a> {
     /// Takes `steps` steps and restarts from where they end.
     pub fn run(&mut self, steps: usize, settings: &Settings) {
         if self.shards.is_empty() {
-            self.lay_out();
+            self.lay_out(settings);
         }
         run(&mut self.shards, &mut self.rows, steps, settings);
-        self.read_back();
     }
 
     /// Adds cuts that the current point breaks and drops those without a price. Tells whether it found any.
     pub fn add_cuts(&mut self, settings: &Settings) -> bool {
+        if self.shards.is_empty() {
+            self.lay_out(settings);
+        }
         let network = self.network;
         let shares = |&group: &Group| {
-            let working = network.links_of(group).filter(|&(_, item)| self.working[item]);
             (
                 group,
-                working.map(|(link, item)| Share {
+                self.working_links(group).map(|(link, item)| Share {
                     item,
                     cached: self.point.x[item],
                     served: self.point.f[link],
                 }),
             )
         };
-        let groups: Vec<Group> =
-            network.demand.ids().filter(|&group| network.links[group].len() > 1).collect();
+        let laid_out = self.shards.iter().flat_map(|shard| &shard.group_ids).copied();
+        let mut groups: Vec<Group> = laid_out.filter(|&group| cuts::may_be_tight(shares(&group).1)).collect();
+        groups.sort_unstable();
         let files = groups.chunk_by(|&a, &b| network.file(a) == network.file(b)).collect();
         let separate = |file: &[Group]| {
             if settings.should_stop() { Vec::new() } else { cuts::separate(file.iter().map(shares)) }
@@ -135,42 +164,25 @@ impl<'a> Relaxation<'a> {
         true
     }
 
-    /// The shares of a copy that is driven towards a whole placement: each item is rewarded, more and
-    /// more, for going further the way that it leans. Unlike fixing items, this cannot make the LP infeasible.
-    pub fn polarised(&self, random: &mut Random, settings: &Settings) -> IdVec<Item, f32> {
-        const STAGES: usize = 10;
-        const STEPS: usize = 30;
-        /// The last reward, in grains, and the noise that breaks ties at one half.
-        const FORCE: f32 = 0.5;
-        const NOISE: f32 = 0.2;
-        let (mut shards, mut rows, mut shares) =
-            (self.shards.clone(), self.rows.clone(), self.point.x.clone());
-        for stage in (1..=STAGES).take_while(|_| !settings.should_stop()) {
-            let force = Lanes::all(FORCE * stage as f32 / STAGES as f32);
-            for items in shards.iter_mut().flat_map(|shard| &mut shard.items) {
-                let threshold = Lanes(std::array::from_fn(|_| 0.5 + NOISE * (random.random::<f32>() - 0.5)));
-                items.bonus = force * (items.x.value - threshold);
-            }
-            run(&mut shards, &mut rows, STEPS, settings);
-        }
-        shards.iter().flat_map(Shard::shares).for_each(|(item, x)| shares[item] = x);
-        shares
+    /// The Lagrangian at the current point. Its distance from the LP's value is the product of the primal
+    /// and the dual error, so it is a good estimate long before the prices prove as much.
+    pub fn value(&mut self) -> f64 {
+        self.shards.iter_mut().for_each(|shard| shard.charge_limits(&self.rows));
+        let of_shards = self.shards.iter().map(|shard| shard.lagrangian(&self.rows));
+        let of_rows = self.rows.iter().map(|row| f64::from(row.price.value));
+        of_shards.chain(of_rows).sum::<f64>() * f64::from(self.network.grain)
     }
 
-    /// What the current point saves, though it is only nearly feasible.
-    pub fn value(&self) -> f64 {
-        let mut value = 0.0;
-        for shard in &self.shards {
-            let mut links = shard.links.iter();
-            for groups in &shard.groups {
-                let saved = links
-                    .by_ref()
-                    .take(groups.links)
-                    .fold(Lanes::default(), |sum, it| sum + it.saving * it.f.value);
-                value += f64::from((saved * groups.weight).sum());
-            }
-        }
-        value * f64::from(self.network.grain)
+    /// The share of each working item that is cached.
+    pub fn shares(&self) -> impl Iterator<Item = (Item, f32)> {
+        self.shards.iter().flat_map(Shard::shares)
+    }
+
+    /// The links that a step passes, and the bytes that it reads and writes back.
+    pub fn pass_size(&self) -> (usize, usize) {
+        let links =
+            self.shards.iter().flat_map(|shard| &shard.group_ids).flat_map(|&it| self.working_links(it));
+        (links.count(), self.shards.iter().map(Shard::bytes).sum())
     }
 
     /// What all of each limit is worth, in grains.
@@ -178,14 +190,16 @@ impl<'a> Relaxation<'a> {
         self.rows[self.network.stations.len()..].iter().map(|row| row.price.value).collect()
     }
 
-    pub fn prices(&self) -> Prices {
+    /// Also brings the point up to date.
+    pub fn prices(&mut self, settings: &Settings) -> Prices {
+        self.read_back();
         let cuts = self.cuts.iter().filter(|&&(_, price)| price > 0.0);
-        Prices::rounded(self.network, &self.point.u, &self.limit_prices(), cuts)
+        Prices::rounded(self.network, &self.point.u, &self.limit_prices(), cuts, &self.decided, settings)
     }
 
-    /// Brings in the best few items that would pay for their storage, and drops those far from it.
-    /// Tells whether any came in.
-    pub fn revise(&mut self, prices: &Prices) -> bool {
+    /// Brings in the best few items that would pay for their storage, and drops those far from it, unless
+    /// they would save less than `least` together. Tells whether any came in.
+    pub fn revise(&mut self, prices: &Prices, least: f64) -> bool {
         /// In grains: the surplus that brings an item in, and the deficit that drops one.
         const ENTERS: f32 = 1e-3;
         const LEAVES: f32 = 0.3;
@@ -200,23 +214,37 @@ impl<'a> Relaxation<'a> {
         let worth = |item| approximately(prices.worth[item]) / ticks;
         let surplus =
             |item| worth(item) - rents[network.items[item].station] * approximately(network.size(item));
-        let pays = |item| prices.choice[item] && (self.has_hulls || surplus(item) > ENTERS);
-        let enters: Choice = network.items.ids().map(|item| !self.working[item] && pays(item)).collect();
-        if !enters.values().any(|&enters| enters) {
+        let pays = |item| self.has_hulls || surplus(item) > ENTERS;
+        let (mut enters, mut gain) = (network.nothing(), 0.0);
+        for item in
+            network.items.ids().filter(|&item| prices.choice[item] && !self.working[item] && pays(item))
+        {
+            (enters[item], gain) = (true, gain + if self.has_hulls { f32::INFINITY } else { surplus(item) });
+        }
+        if f64::from(gain * network.grain) <= least {
             return false;
         }
-        let mut entering = network.densest(1.0, |item| if enters[item] { worth(item) } else { 0.0 });
         if self.has_hulls {
             // The runners-up come along, or they would enter one by one.
             let near = network.densest(RUNNERS_UP, worth);
-            near.iter().for_each(|(item, &is_near)| entering[item] |= is_near);
+            near.iter().for_each(|(item, &is_near)| enters[item] |= is_near);
         }
         let stays = |item| {
             self.working[item] && (self.point.x[item] > 0.0 || self.has_hulls || surplus(item) > -LEAVES)
         };
-        self.working = network.items.ids().map(|item| entering[item] || stays(item)).collect();
+        self.working = network.items.ids().map(|item| enters[item] || stays(item)).collect();
         self.shards.clear();
         true
+    }
+}
+
+/// Rewards or fines an item so much that one step takes it to its bound.
+fn hold(shards: &mut [Shard], item: Item, is_cached: bool) {
+    for shard in shards {
+        if let Some(at) = shard.item_ids.iter().position(|&it| it == Some(item)) {
+            let items = &mut shard.items[at / WIDTH];
+            items.bonus.0[at % WIDTH] = if is_cached { 1e9 } else { -1e9 } / items.step.0[at % WIDTH];
+        }
     }
 }
 

@@ -3,6 +3,9 @@
 //! Files meet only in the rows of storage and limits, so shards step side by side. Within a shard, eight
 //! items of one station form a block, and so do eight groups with about as many links.
 
+use std::ops::Add;
+use std::sync::Arc;
+
 use super::hull::Hull;
 use super::lanes::{Anchored, Lanes, WIDTH};
 use super::{Row, WEIGHT};
@@ -15,7 +18,7 @@ pub struct Items {
     pub step: Lanes,
     /// As a share of the storage.
     pub size: Lanes,
-    /// A reward for caching, which only polarising gives.
+    /// A reward for caching, which only rounding and branching give.
     pub bonus: Lanes,
     /// Where the station has a hull: the next x.
     pub projected: Option<Lanes>,
@@ -42,10 +45,8 @@ pub struct Links {
     pub f: Anchored<Lanes>,
     pub z: Anchored<Lanes>,
     pub step: Lanes,
-    /// As a share of the group's best, and that less the tolls of cuts.
+    /// As a share of the group's best, less the tolls of cuts.
     pub saving: Lanes,
-    pub net_saving: Lanes,
-    pub reflected: Lanes,
     /// A column is an item's place among the lanes of all blocks.
     pub column: [u32; WIDTH],
 }
@@ -58,9 +59,9 @@ pub struct CutRow {
     pub step: f32,
     pub constant: f32,
     /// Each link's place among the lanes, with 1/W_g.
-    pub links: Vec<(usize, f32)>,
+    pub links: Arc<[(usize, f32)]>,
     /// Each column with its coefficient.
-    pub columns: Vec<(usize, f32)>,
+    pub columns: Arc<[(usize, f32)]>,
 }
 
 #[derive(Clone, Default)]
@@ -70,35 +71,58 @@ pub struct Shard {
     pub groups: Vec<Groups>,
     pub links: Vec<Links>,
     pub cuts: Vec<CutRow>,
+    /// The place of each link in a cut, and its saving before tolls.
+    pub tolled: Vec<(usize, f32)>,
     pub hulls: Vec<Hull>,
     /// What links read of each column: the reflected x, and the price of the limits for a step.
-    pub offered: Vec<[[f32; 2]; WIDTH]>,
-    /// What links add up for each column: its worth Σ W_g z, and the steps that it serves.
+    pub offered: [Vec<[f32; WIDTH]>; 2],
+    /// What links add up for each column during a step: Σ W_g z, and the steps that it serves.
     pub collected: Vec<[[f32; 2]; WIDTH]>,
+    /// Each column's Σ W_g z and its part of the cuts' prices.
+    pub worth: Vec<Lanes>,
+    /// What the links of one block of groups are about to add to their columns.
+    pub passed: Vec<[Lanes; 2]>,
     /// This shard's part of each row.
     pub activity: Vec<f32>,
     /// What each lane stands for in the network.
     pub item_ids: Vec<Option<Item>>,
     pub group_ids: Vec<Group>,
-    pub link_ids: Vec<Option<u32>>,
+    pub link_ids: Vec<u32>,
+}
+
+struct Step<'a, const RESTART: bool> {
+    shard: &'a mut Shard,
+    rows: &'a [Row],
+    pull: f32,
+}
+
+impl<const RESTART: bool> pulp::WithSimd for Step<'_, RESTART> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        let Self { shard, rows, pull } = self;
+        shard.project();
+        shard.step_items::<RESTART>(rows, Lanes::all(pull));
+        shard.charge_limits(rows);
+        shard.step_links::<RESTART>(Lanes::all(pull));
+        shard.collect();
+        shard.step_cuts::<RESTART>(pull);
+    }
 }
 
 impl Shard {
+    /// The code is compiled once for each set of vector instructions, and the processor's widest is taken.
     pub fn step<const RESTART: bool>(&mut self, rows: &[Row], pull: f32) {
-        self.activity.fill(0.0);
-        self.project();
-        self.step_items::<RESTART>(rows, Lanes::all(pull));
-        self.step_links::<RESTART>(Lanes::all(pull));
-        self.step_cuts::<RESTART>(pull);
-        self.add_loads();
+        pulp::Arch::new().dispatch(Step::<RESTART> { shard: self, rows, pull });
     }
 
+    #[inline(always)]
     fn project(&mut self) {
         for hull in &mut self.hulls {
-            let (items, collected) =
-                (&mut self.items[hull.first_block..], &self.collected[hull.first_block..]);
-            for ((target, items), collected) in hull.target.iter_mut().zip(&*items).zip(collected) {
-                *target = items.x.value + items.step * (Lanes::from_fn(|at| collected[at][0]) + items.bonus);
+            let (items, worth) = (&mut self.items[hull.first_block..], &self.worth[hull.first_block..]);
+            for ((target, items), &worth) in hull.target.iter_mut().zip(&*items).zip(worth) {
+                *target = items.x.value + items.step * (worth + items.bonus);
             }
             hull.project(false);
             items.iter_mut().zip(&hull.point).for_each(|(items, &x)| items.projected = Some(x));
@@ -107,48 +131,40 @@ impl Shard {
 
     #[inline(always)]
     fn step_items<const RESTART: bool>(&mut self, rows: &[Row], pull: Lanes) {
-        let mut uses = self.uses.iter();
-        for ((items, offered), collected) in
-            self.items.iter_mut().zip(&mut self.offered).zip(&mut self.collected)
-        {
+        for ((items, &worth), share) in self.items.iter_mut().zip(&self.worth).zip(&mut self.offered[0]) {
             let rent = Lanes::all(rows[items.storage_row as usize].price.value) * items.size;
-            let worth = Lanes::from_fn(|at| collected[at][0]) + items.bonus;
-            let next = items
-                .projected
-                .unwrap_or((items.x.value + items.step * (worth - rent)).at_least_zero().at_most_one());
-            let x = items.x.advance::<RESTART>(next, pull);
-            self.activity[items.storage_row as usize] += (x * items.size).sum();
-            let mut toll = Lanes::default();
-            for (row, &usage) in items.limit_rows.clone().zip(&mut uses) {
-                toll = toll + Lanes::all(rows[row as usize].price.value) * usage;
-            }
-            for at in 0..WIDTH {
-                (offered[at], collected[at]) = ([x.0[at], toll.0[at]], [0.0; 2]);
-            }
+            let next = match self.hulls.is_empty() || items.projected.is_none() {
+                true => {
+                    (items.x.value + items.step * (worth + items.bonus - rent)).at_least_zero().at_most_one()
+                }
+                false => items.projected.unwrap_or_default(),
+            };
+            *share = items.x.advance::<RESTART>(next, pull).0;
         }
     }
 
+    /// Gathering, the arithmetic and scattering have a loop each, or the compiler would mix them lane by lane.
     #[inline(always)]
     fn step_links<const RESTART: bool>(&mut self, pull: Lanes) {
-        let (offered, collected) = (self.offered.as_flattened(), self.collected.as_flattened_mut());
-        let mut rest = self.links.as_mut_slice();
+        let collected = self.collected.as_flattened_mut();
+        // With one length, one check serves all three.
+        let [shares, tolls] = [0, 1].map(|plane| &self.offered[plane].as_flattened()[..collected.len()]);
+        let (mut rest, passed) = (self.links.as_mut_slice(), &mut self.passed);
         for groups in &mut self.groups {
             let (own, mut served);
             ((own, rest), served) = (rest.split_at_mut(groups.links), Lanes::default());
-            for links in own {
-                let mut read = [[0.0; 2]; WIDTH];
-                for at in 0..WIDTH {
-                    read[at] = offered[links.column[at] as usize];
-                }
-                let (x, toll) = (Lanes::from_fn(|at| read[at][0]), Lanes::from_fn(|at| read[at][1]));
-                let margin =
-                    links.net_saving - groups.u.value - toll * groups.demand_by_weight - links.z.value;
+            for (links, passed) in own.iter_mut().zip(passed.iter_mut()) {
+                let column = |at: usize| links.column[at] as usize;
+                let (x, toll) =
+                    (Lanes::from_fn(|at| shares[column(at)]), Lanes::from_fn(|at| tolls[column(at)]));
+                let margin = links.saving - groups.u.value - toll * groups.demand_by_weight - links.z.value;
                 let f =
                     links.f.advance::<RESTART>((links.f.value + links.step * margin).at_least_zero(), pull);
                 let z = links.z.value + Lanes::all(WEIGHT / 2.0) * (f - x);
                 links.z.advance::<RESTART>(z.at_least_zero(), pull);
-                (links.reflected, links.net_saving, served) = (f, links.saving, served + f);
-                let (worth, steps) = (groups.weight * links.z.value, groups.demand * f);
+                (*passed, served) = ([groups.weight * links.z.value, groups.demand * f], served + f);
+            }
+            for (links, [worth, steps]) in own.iter().zip(passed.iter()) {
                 for at in 0..WIDTH {
                     let sums = &mut collected[links.column[at] as usize];
                     *sums = [sums[0] + worth.0[at], sums[1] + steps.0[at]];
@@ -159,13 +175,39 @@ impl Shard {
         }
     }
 
+    /// Takes each column's worth from what the links have added up, and each row's activity.
+    #[inline(always)]
+    fn collect(&mut self) {
+        let (mut uses, mut first) = (self.uses.as_slice(), 0);
+        for blocks in self.items.chunk_by(|a, b| a.storage_row == b.storage_row) {
+            let (span, rows) = (first..first + blocks.len(), blocks[0].limit_rows.clone());
+            let (own, collected) =
+                (uses.split_off(..blocks.len() * rows.len()), &mut self.collected[span.clone()]);
+            let stored =
+                blocks.iter().zip(&self.offered[0][span.clone()]).map(|(items, &x)| items.size * Lanes(x));
+            self.activity[blocks[0].storage_row as usize] = stored.fold(Lanes::default(), Add::add).sum();
+            for (nth, row) in rows.clone().enumerate() {
+                let usages = own.unwrap_or_default().chunks_exact(rows.len()).map(|uses| uses[nth]);
+                let used = collected
+                    .iter()
+                    .zip(usages)
+                    .map(|(sums, usage)| Lanes::from_fn(|at| sums[at][1]) * usage);
+                self.activity[row as usize] = used.fold(Lanes::default(), Add::add).sum();
+            }
+            for (worth, sums) in self.worth[span.clone()].iter_mut().zip(collected) {
+                (*worth, *sums) = (Lanes::from_fn(|at| sums[at][0]), Default::default());
+            }
+            first = span.end;
+        }
+    }
+
     #[inline(always)]
     fn step_cuts<const RESTART: bool>(&mut self, pull: f32) {
-        let offered = self.offered.as_flattened();
+        let shares = self.offered[0].as_flattened();
         for row in &mut self.cuts {
-            let served: f32 =
-                row.links.iter().map(|&(at, _)| self.links[at / WIDTH].reflected.0[at % WIDTH]).sum();
-            let cached: f32 = row.columns.iter().map(|&(at, a)| a * offered[at][0]).sum();
+            let sent = row.links.iter().map(|&(at, _)| self.links[at / WIDTH].f.lane(at % WIDTH));
+            let served = sent.fold(Anchored::default(), |sum, share| sum + share).reflected(pull);
+            let cached: f32 = row.columns.iter().map(|&(at, a)| a * shares[at]).sum();
             let next = row.price.value + row.step * (served - cached - row.constant);
             row.price.advance::<RESTART>(next.max(0.0), pull);
         }
@@ -175,23 +217,48 @@ impl Shard {
     /// Adds the cuts' prices to the tolls of their links and the worth of their items.
     #[inline(always)]
     pub fn charge_cuts(&mut self) {
-        let collected = self.collected.as_flattened_mut();
+        self.tolled.iter().for_each(|&(at, saving)| self.links[at / WIDTH].saving.0[at % WIDTH] = saving);
         for CutRow { price, links, columns, .. } in self.cuts.iter().filter(|row| row.price.value != 0.0) {
-            links.iter().for_each(|&(at, share)| {
-                self.links[at / WIDTH].net_saving.0[at % WIDTH] -= share * price.value
-            });
-            columns.iter().for_each(|&(at, a)| collected[at][0] += a * price.value);
+            links
+                .iter()
+                .for_each(|&(at, share)| self.links[at / WIDTH].saving.0[at % WIDTH] -= share * price.value);
+            columns.iter().for_each(|&(at, a)| self.worth[at / WIDTH].0[at % WIDTH] += a * price.value);
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        let variables = size_of_val(&*self.items) + size_of_val(&*self.groups) + size_of_val(&*self.links);
+        let columns =
+            2 * size_of_val(&*self.offered[0]) + size_of_val(&*self.collected) + size_of_val(&*self.worth);
+        variables + columns + size_of_val(&*self.uses)
+    }
+
+    /// This shard's terms of the Lagrangian at a restart, in grains.
+    pub fn lagrangian(&self, rows: &[Row]) -> f64 {
+        let (mut links, tolls) = (self.links.iter(), self.offered[1].as_flattened());
+        let of_groups = self.groups.iter().map(|groups| {
+            let gains = links.by_ref().take(groups.links).map(|links| {
+                let toll = Lanes::from_fn(|at| tolls[links.column[at] as usize]) * groups.demand_by_weight;
+                links.f.value * (links.saving - groups.u.value - links.z.value - toll)
+            });
+            (gains.fold(groups.u.value, Add::add) * groups.weight).sum()
+        });
+        let of_items = self.items.iter().zip(&self.worth).map(|(items, &worth)| {
+            let rent = Lanes::all(rows[items.storage_row as usize].price.value) * items.size;
+            (items.x.value * (worth - rent)).sum()
+        });
+        let of_cuts = self.cuts.iter().map(|row| row.price.value * row.constant);
+        of_groups.chain(of_items).chain(of_cuts).map(f64::from).sum()
+    }
+
+    /// Sets the price of the limits for a step of each column.
     #[inline(always)]
-    fn add_loads(&mut self) {
+    pub fn charge_limits(&mut self, rows: &[Row]) {
         let mut uses = self.uses.iter();
-        for (items, collected) in self.items.iter().zip(&self.collected) {
-            let steps = Lanes::from_fn(|at| collected[at][1]);
-            for (row, &usage) in items.limit_rows.clone().zip(&mut uses) {
-                self.activity[row as usize] += (steps * usage).sum();
-            }
+        for (items, toll) in self.items.iter().zip(&mut self.offered[1]) {
+            let charges = items.limit_rows.clone().zip(&mut uses);
+            let charges = charges.map(|(row, &usage)| Lanes::all(rows[row as usize].price.value) * usage);
+            *toll = charges.fold(Lanes::default(), Add::add).0;
         }
     }
 }

@@ -18,7 +18,7 @@ impl CutRow {
     /// Leaving out the links of cached items only weakens the row.
     pub fn new(core: &Core<'_>, number: usize, cut: &OddCut) -> Self {
         let mut row = Self { number, links: Vec::new(), items: Vec::new(), constant: cut.constant() };
-        for (group, items) in &cut.sets {
+        for (group, items) in cut.sets.iter() {
             let links = core.bundle_of[*group].iter().flat_map(|&bundle| &core.links_of[bundle]);
             let in_set =
                 |link: &&Link| core.links[**link].free.is_some() && items.contains(&core.links[**link].item);

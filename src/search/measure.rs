@@ -1,0 +1,36 @@
+//! The speed of the price pass alone, for the benchmark. It is no part of the stable API.
+
+use std::time::{Duration, Instant};
+
+use super::plan::Search;
+use super::policy::Policy;
+use super::{crew, presolve};
+use crate::base::error::{Error, Result};
+use crate::base::settings::Settings;
+use crate::caching::Instance;
+
+/// One step of the relaxation.
+pub struct PricePass {
+    /// The links of the working set.
+    pub links: usize,
+    /// What the step reads and writes back.
+    pub bytes: usize,
+    /// The mean of 200 steps.
+    pub time: Duration,
+}
+
+/// Times a step on the largest network, with the working set that the first round ends with.
+pub fn price_pass(instance: &Instance, settings: &Settings) -> Result<PricePass> {
+    const STEPS: usize = 200;
+    let network = presolve::split(instance).into_iter().max_by_key(|network| network.link_count());
+    let network = network.ok_or_else(|| Error::Solver("no station can serve a request".into()))?;
+    crew::with_pool(settings, |settings| {
+        let mut search = Search::new(&network, &Policy::TUNED, settings);
+        search.pricer.turn(0, &mut search.bound, 0, settings);
+        let relaxation = &mut search.pricer.relaxation;
+        relaxation.run(0, settings);
+        let ((links, bytes), began) = (relaxation.pass_size(), Instant::now());
+        relaxation.run(STEPS - 1, settings);
+        Ok(PricePass { links, bytes, time: began.elapsed() / STEPS as u32 })
+    })
+}

@@ -1,0 +1,64 @@
+//! Drives a copy of the relaxation to a whole placement.
+//!
+//! Each item is rewarded for going further the way that it leans, which unlike fixing it cannot make the
+//! LP infeasible. The reward grows with time, and faster for an item of a large reach. So the popular files
+//! settle first, and the rare ones then fill the gaps that this leaves.
+
+use rand::{Rng, RngCore};
+
+use super::lanes::Lanes;
+use super::shard::Shard;
+use super::{Relaxation, run};
+use crate::base::ids::IdVec;
+use crate::base::settings::{Random, Settings, random};
+use crate::search::crew;
+use crate::search::network::Item;
+
+/// The steps between two changes of the rewards.
+const STEPS: usize = 10;
+/// An item leans up if it is above a random threshold, in a band of this width round one half.
+const NOISE: f32 = 0.6;
+
+#[derive(Clone, Copy)]
+pub struct Rounding {
+    pub stages: usize,
+    /// The last reward moves an item of reach r by `force` · r^`haste` times its lean in a step.
+    pub force: f32,
+    pub haste: f32,
+}
+
+impl Rounding {
+    pub fn steps(self) -> usize {
+        self.stages * STEPS
+    }
+}
+
+impl Relaxation<'_> {
+    /// The share of each item that is cached at the end: 0 or 1 for nearly all.
+    pub fn rounded(&self, rounding: Rounding, draws: &mut Random, settings: &Settings) -> IdVec<Item, f32> {
+        let (mut shards, mut rows) = (self.shards.clone(), self.rows.clone());
+        let scale = |step: f32| if step > 0.0 { libm::powf(step, -1.0 - rounding.haste) } else { 0.0 };
+        // For each shard: what holds its decided items, the scale of each reward, and its own draws.
+        let mut pushes: Vec<(Vec<(Lanes, Lanes)>, Random)> = Vec::new();
+        for shard in &shards {
+            let scales = shard.items.iter().map(|items| (items.bonus, Lanes(items.step.0.map(scale))));
+            pushes.push((scales.collect(), random(draws.random(), 0)));
+        }
+        for stage in (1..=rounding.stages).take_while(|_| !settings.should_stop()) {
+            let force = Lanes::all(
+                rounding.force * (stage * stage) as f32 / (rounding.stages * rounding.stages) as f32,
+            );
+            crew::map(settings, shards.iter_mut().zip(&mut pushes).collect(), |(shard, (scales, draws))| {
+                for (items, &(held, scale)) in shard.items.iter_mut().zip(&*scales) {
+                    let bytes = draws.next_u64().to_le_bytes();
+                    let threshold = Lanes::from_fn(|at| 0.5 + NOISE * (f32::from(bytes[at]) / 255.0 - 0.5));
+                    items.bonus = held + force * scale * (items.x.value - threshold);
+                }
+            });
+            run(&mut shards, &mut rows, STEPS, settings);
+        }
+        let mut shares = self.point.x.clone();
+        shards.iter().flat_map(Shard::shares).for_each(|(item, x)| shares[item] = x);
+        shares
+    }
+}
