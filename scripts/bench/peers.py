@@ -175,6 +175,8 @@ if __name__ == "__main__":
     built = Model(json.loads(Path(path).read_text()), name)
     history = SOLVERS[solver](built, float(limit), int(threads)).history
     seconds, cost, bound = history[-1]
-    print(json.dumps({"cost": cost, "lower_bound": bound, "seconds": seconds, "history": history}), flush=True)
+    print(
+        json.dumps({"cost": cost, "lower_bound": bound, "seconds": seconds, "history": history}), flush=True
+    )
     # Freeing a large model takes long.
     os._exit(0)

@@ -239,10 +239,12 @@ impl Policy {
         (searches.div_ceil(side_by_side as u64), side_by_side)
     }
 
-    /// The diver's steps, if it has a turn.
+    /// The diver's steps, if it has a turn. Without ties or limits the prices leave a small core, on which
+    /// the tree is quicker.
     pub fn diving(&self, network: &Network, round: u32) -> Option<usize> {
         let is_due = round >= self.diving_from.0 && network.link_count() >= self.diving_from.1;
-        is_due.then(|| self.first_diving << round.min(LAST_DOUBLING))
+        let has_large_core = network.has_equal_savings() || !network.limits.is_empty();
+        (is_due && has_large_core).then(|| self.first_diving << round.min(LAST_DOUBLING))
     }
 
     pub fn branching(&self, round: u32) -> u64 {

@@ -31,9 +31,13 @@ def run(bench: Bench) -> None:
         for family in bench.chosen("district", "city")
     ]
     for family, count in proven.items():
-        target(f"{family} is proven within {LIMIT} s on {count} of {len(seeds)} seeds (at least 4)", count >= 4)
+        target(
+            f"{family} is proven within {LIMIT} s on {count} of {len(seeds)} seeds (at least 4)", count >= 4
+        )
     if len(sizes) == 2:
         is_met = all(it.gap <= GAP and it.seconds <= LIMIT and it.megabytes <= 600 for it in sizes[1])
         target(f"city is within {GAP:.1%} in {LIMIT} s and 600 MB", is_met)
         district, city = (sum(it.seconds for it in runs) for runs in sizes)
-        target(f"It takes {city / district:.1f} times as long as district (at most 11)", city <= 11 * district)
+        target(
+            f"It takes {city / district:.1f} times as long as district (at most 11)", city <= 11 * district
+        )

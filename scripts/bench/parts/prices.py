@@ -11,5 +11,8 @@ def run(bench: Bench) -> None:
         for threads in (1, 2):
             it = bench.execute(program, bench.instance(family, seed), threads).result
             size = f"{it['links']:,}", f"{it['bytes'] / 1e6:.1f} MB"
-            rates = f"{it['links'] / it['seconds'] / 1e6:.0f} million", f"{it['bytes'] / it['seconds'] / 1e9:.1f} GB"
+            rates = (
+                f"{it['links'] / it['seconds'] / 1e6:.0f} million",
+                f"{it['bytes'] / it['seconds'] / 1e9:.1f} GB",
+            )
             row(f"{family} {seed}", *size, threads, *rates, f"{it['bandwidth'] / 1e9:.1f} GB")
