@@ -132,7 +132,7 @@ impl Network {
     }
 
     pub fn add_group(&mut self, demand: i64, links: &[(Item, Value)], users: impl Iterator<Item = UserId>) {
-        if self.demand.len() == 0 {
+        if self.demand.is_empty() {
             self.unit = links[0].1;
         }
         if !self.savings.is_empty() || links.iter().any(|link| link.1 != self.unit) {

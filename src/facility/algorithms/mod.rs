@@ -135,7 +135,7 @@ impl Algorithm {
         for part in split::components(instance)? {
             let mut job =
                 Job { instance: &part.instance, settings, random: &mut random, stopped: false, misfit: None };
-            let result = if part.facilities.len() == 0 {
+            let result = if part.facilities.is_empty() {
                 Err(Unsolved::Infeasible.into())
             } else {
                 (self.run)(&mut job)
