@@ -16,12 +16,12 @@ use crate::testing::{caching_json, general_instances, least_cost, small_instance
 
 /// The cost and the certificate after so many turns of this effort. The checker must confirm the tree's bound.
 fn grown(instance: &Instance, turns: usize, effort: u64) -> (Value, Value, Certificate) {
-    let mut certificate = Certificate::zero(instance);
+    let (mut certificate, settings) = (Certificate::zero(instance), Settings::default());
     let (mut cost, mut bound) = (instance.cost_without_caches(), instance.cost_without_caches());
     for network in split(instance) {
         let mut incumbent = Incumbent::new(network.route(network.nothing()));
-        let mut tree = Tree::new(&network, &Bound::new(&network).prices);
-        (0..turns).for_each(|_| tree.grow(&mut incumbent, effort, &Settings::default()));
+        let mut tree = Tree::new(&network, &Bound::new(&network, &settings).prices);
+        (0..turns).for_each(|_| tree.grow(&mut incumbent, effort, &settings));
         tree.record(true, instance, &mut certificate);
         (cost, bound) = (cost - incumbent.saved(), bound - tree.most_saved());
     }
