@@ -271,7 +271,8 @@ fn whole_files_prove_more_than_the_lp_can() {
 #[test]
 fn neighbourhoods_mend_what_short_annealing_leaves() {
     let cost = |from| {
-        let policy = Policy { recombining_from: from, districts_from: from, first_branching: 0, ..EAGER };
+        let annealing_alone = Policy { first_stages: 0, first_branching: 0, ..EAGER };
+        let policy = Policy { recombining_from: from, districts_from: from, ..annealing_alone };
         let found = |seed| search(&ring_road(seed, false), None, 0.0, &policy, &Settings::default()).unwrap();
         (0..4).map(|seed| found(seed).checked.cost_ticks()).sum::<Value>()
     };
