@@ -54,6 +54,10 @@ impl<I: Id, T> IdVec<I, T> {
         Self(vec![value; count], PhantomData)
     }
 
+    pub fn with_capacity(count: usize) -> Self {
+        Self(Vec::with_capacity(count), PhantomData)
+    }
+
     pub fn push(&mut self, value: T) -> I {
         self.0.push(value);
         I::new(self.0.len() - 1)

@@ -51,7 +51,10 @@ impl<'a> Model<'a> {
     /// The model, and the ticks that a step saves on each link.
     pub fn new(instance: &'a Instance, cuts: &[Cut]) -> (Self, IdVec<Link, i128>) {
         let count = instance.stations().len();
-        let (mut items, mut links, mut savings) = (IdVec::default(), IdVec::default(), IdVec::default());
+        // Growing would hold two copies of the largest lists at once.
+        let most = instance.link_count() as usize;
+        let (mut items, mut links, mut savings) =
+            (IdVec::with_capacity(most), IdVec::with_capacity(most), IdVec::with_capacity(most));
         let mut links_of_entry = vec![0..0; instance.entry_count()];
         let mut components = Components::new(count);
         let mut unit = IdVec::<StationId, i128>::filled(count, 0);
