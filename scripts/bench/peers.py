@@ -173,10 +173,12 @@ SOLVERS = {"highs": on_highs, "scip": on_scip}
 if __name__ == "__main__":
     path, name, solver, limit, threads = sys.argv[1:]
     built = Model(json.loads(Path(path).read_text()), name)
+    # A solver that runs out of memory says so on the standard output, whatever its options.
+    output = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
     history = SOLVERS[solver](built, float(limit), int(threads)).history
     seconds, cost, bound = history[-1]
-    print(
-        json.dumps({"cost": cost, "lower_bound": bound, "seconds": seconds, "history": history}), flush=True
-    )
+    result = {"cost": cost, "lower_bound": bound, "seconds": seconds, "history": history}
+    print(json.dumps(result), file=output, flush=True)
     # Freeing a large model takes long.
     os._exit(0)
