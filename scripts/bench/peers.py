@@ -137,6 +137,10 @@ def on_highs(model: Model, seconds: float, threads: int) -> Log:
     log = Log(model, seconds)
     highs.cbMipLogging += lambda it: log.note(it.data_out.mip_primal_bound, it.data_out.mip_dual_bound)
     highs.run()
+    # After any other ending, such as a lack of memory, the bound is left at 0 and would pass for a proof.
+    status = highs.getModelStatus()
+    if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
+        sys.exit(f"HiGHS gave up: {highs.modelStatusToString(status)}")
     info = highs.getInfo()
     found = info.objective_function_value if info.primal_solution_status == 2 else 0
     log.note(found, info.mip_dual_bound, is_last=True)
@@ -164,6 +168,8 @@ def on_scip(model: Model, seconds: float, threads: int) -> Log:
     events = pyscipopt.SCIP_EVENTTYPE
     scip.attachEventHandlerCallback(note, [events.BESTSOLFOUND, events.DUALBOUNDIMPROVED])
     scip.optimize()
+    if scip.getStatus() not in ("optimal", "timelimit"):
+        sys.exit(f"SCIP gave up: {scip.getStatus()}")
     note(scip, None)
     return log
 
