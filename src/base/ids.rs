@@ -164,6 +164,10 @@ impl<I: Id, T> Lists<I, T> {
         &self.items
     }
 
+    pub fn flat_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
     /// Where list `id` lies in [`Self::flat`].
     #[inline]
     pub fn span(&self, id: I) -> std::ops::Range<usize> {

@@ -2,6 +2,7 @@
 
 pub mod bounds;
 pub mod components;
+pub mod crew;
 mod decimal;
 pub mod error;
 pub mod exact;

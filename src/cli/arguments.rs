@@ -28,14 +28,15 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn read(&self, destination: &Destination) -> Result<AnyInstance> {
+    pub fn read(&self, destination: &Destination, threads: Option<NonZeroUsize>) -> Result<AnyInstance> {
         let mut options = ReadOptions::default();
-        (options.input_format, options.capacity) = (self.input_format, self.capacity);
+        (options.input_format, options.capacity, options.threads) =
+            (self.input_format, self.capacity, threads);
         AnyInstance::parse(&destination.read(&self.instance)?, options)
     }
 
-    pub fn read_caching(&self, destination: &Destination) -> Result<Instance> {
-        self.read(destination)?.into_caching().map_err(|error| error.at(self.instance.display()))
+    pub fn read_caching(&self, destination: &Destination, threads: Option<NonZeroUsize>) -> Result<Instance> {
+        self.read(destination, threads)?.into_caching().map_err(|error| error.at(self.instance.display()))
     }
 }
 
@@ -54,7 +55,7 @@ pub struct Running {
     solver: Solver,
     /// The most threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = threads)]
-    threads: Option<NonZeroUsize>,
+    pub threads: Option<NonZeroUsize>,
     /// The seed of every random choice
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,

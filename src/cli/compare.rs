@@ -74,7 +74,7 @@ impl Command {
             (self.pipeline.parameters(), self.uhcmfl, self.conjecture.guarantee()?);
         options.parameters.proof = self.proof;
         (options.methods_only, options.ties) = (self.methods_only, self.ties);
-        match self.source.read(&self.printing.destination)? {
+        match self.source.read(&self.printing.destination, self.running.threads)? {
             AnyInstance::Caching(instance) => {
                 let methods = self.own_methods()?.to_compare(self.methods.as_deref(), &instance)?;
                 let it = compare_with(&instance, &methods, &options, &console.watch(settings))?;

@@ -37,7 +37,8 @@ impl Command {
         let (settings, destination) =
             (self.running.settings(console, Some(self.time_limit))?, &self.printing.destination);
         destination.check(self.made_for.iter().chain([&self.source.instance, &self.solution]))?;
-        let (instance, input) = (self.source.read_caching(destination)?, destination.read(&self.solution)?);
+        let (instance, input) =
+            (self.source.read_caching(destination, self.running.threads)?, destination.read(&self.solution)?);
         let earlier = self.made_for.as_ref().map(read_instance).transpose()?;
         let mut placement = NamedPlacement::read(&input, earlier.as_ref().unwrap_or(&instance))?;
         if let Some(earlier) = &earlier {

@@ -50,7 +50,7 @@ impl Command {
         kept.iter()
             .flatten()
             .try_for_each(|path| check_writable(path, inputs.clone().map(PathBuf::as_path)))?;
-        let instance = self.source.read_caching(destination)?;
+        let instance = self.source.read_caching(destination, self.running.threads)?;
         let accept = |path: &PathBuf| {
             let input = destination.read(path)?;
             let solved = instance.accept(instance.read_solution(&input)?, &settings);

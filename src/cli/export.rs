@@ -49,7 +49,7 @@ impl Command {
             }
             _ => Syntax::Lp,
         };
-        let model = match (self.source.read(&self.destination)?, self.model) {
+        let model = match (self.source.read(&self.destination, None)?, self.model) {
             (AnyInstance::Caching(instance), Some(Model::Uhcmfl)) => ExportedModel::facility(
                 Reduction::new(&instance, self.constant.c, Variant::General)?.instance(),
                 self.uhcmfl,

@@ -36,7 +36,7 @@ impl Command {
         self.destination.check([&self.source.instance])?;
         let variant = if self.uniform { Variant::Uniform } else { Variant::General };
         let reduction =
-            Reduction::new(&self.source.read_caching(&self.destination)?, self.constant.c, variant)?;
+            Reduction::new(&self.source.read_caching(&self.destination, None)?, self.constant.c, variant)?;
         if self.uniform && !reduction.is_uniform() {
             console.say("warning: the stations' bandwidths differ, so there is no uniform variant; this is the general one");
         }

@@ -77,7 +77,10 @@ impl Command {
         (options.period, options.warm_up, options.storage) = (self.period, self.warm_up, self.storage);
         (options.q, options.sort) = (self.q, self.sort);
         (options.parameters, options.reading) = (self.pipeline.parameters(), self.reading.reading());
-        let (instance, log) = (self.source.read_caching(destination)?, destination.stream(&self.requests)?);
+        let (instance, log) = (
+            self.source.read_caching(destination, self.running.threads)?,
+            destination.stream(&self.requests)?,
+        );
         let result = replay(&instance, log, &options, &console.watch(settings))?;
         tell(&result.account, console);
         self.printing.print(console, Format::Table, &result)?;

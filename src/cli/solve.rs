@@ -63,7 +63,7 @@ impl Command {
             return Err(usage(format!("{} cannot start from a solution", method.name())));
         }
         self.printing.destination.check_beside(self.submission.as_deref(), &inputs)?;
-        let instance = self.source.read(&self.printing.destination)?;
+        let instance = self.source.read(&self.printing.destination, self.running.threads)?;
         let can_certify = method.name() == "optimal" && matches!(instance, AnyInstance::Caching(_));
         if self.proof == ProofWanted::Certificate && !can_certify {
             return Err(super::usage(

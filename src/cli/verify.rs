@@ -35,8 +35,10 @@ pub struct Command {
 impl Command {
     pub fn run(self, console: &Console) -> Result<Exit> {
         self.printing.destination.check([&self.source.instance, &self.solution])?;
-        let (instance, input) =
-            (self.source.read(&self.printing.destination)?, self.printing.destination.read(&self.solution)?);
+        let (instance, input) = (
+            self.source.read(&self.printing.destination, self.running.threads)?,
+            self.printing.destination.read(&self.solution)?,
+        );
         let (feasible, optimal) = match instance {
             AnyInstance::Caching(instance) => {
                 let settings = self.running.settings(console, Some(self.time_limit))?;

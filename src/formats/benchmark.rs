@@ -28,7 +28,7 @@ pub enum Layout {
     Hashcode,
 }
 
-/// How to read an instance that is not JSON.
+/// How to read an instance.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -36,6 +36,8 @@ pub struct ReadOptions {
     pub input_format: Option<Layout>,
     /// The capacity, where such a file has the word `capacity` in its place.
     pub capacity: Option<u64>,
+    /// The most threads for a large JSON file; all cores by default.
+    pub threads: Option<std::num::NonZeroUsize>,
 }
 
 /// The position of each number after the first two.

@@ -25,7 +25,9 @@ impl Input {
     pub fn read(path: &Path) -> Result<Self> {
         let length = path.metadata().map_or(0, |it| it.len());
         limits::FILE_BYTES.check(length).map_err(|error| error.at(path.display()))?;
-        Self::whole(Stream::open(path)?)
+        let mut stream = Stream::open(path)?;
+        stream.head.text.reserve((length as usize).saturating_sub(stream.head.text.len()));
+        Self::whole(stream)
     }
 
     /// Reads to the end, unpacks gzip or zstd, and decodes UTF-8, UTF-16 or Windows-1252.

@@ -66,7 +66,7 @@ impl AnyInstance {
                      `input_format` holmberg, orlib, diaz, tbed or hashcode"
                 ));
             }
-            let document = Document::of_any_format(text)?;
+            let document = Document::of_any_format(text).on_threads(options.threads);
             // A caching instance may be huge, so it takes no pass to find out that it is one.
             match document.root() {
                 Ok(file) if text.trim_start().starts_with('{') => {

@@ -41,7 +41,7 @@ impl NamedPlacement {
             return Ok(Self::of(instance, &solution::read(input, instance)?.solution.placement));
         }
         input.parse(|text| {
-            let document = Document::of_any_format(text)?;
+            let document = Document::of_any_format(text);
             document.check_format(caching_json::GENERAL)?;
             let file: Parsed<'_> = document.root()?;
             let owned = |name: &Name<'_>| name.to_string();

@@ -151,7 +151,7 @@ pub(super) fn is_json(input: &Input) -> bool {
 
 pub fn read_json(input: &Input, instance: &Instance) -> Result<Proposal> {
     input.parse(|text| {
-        let document = Document::of_any_format(text)?;
+        let document = Document::of_any_format(text);
         document.check_format(GENERAL)?;
         let file: Parsed<'_> = document.root()?;
         let placement = placement(&file.cache, instance).map_err(|error| error.at("cache"))?;

@@ -7,10 +7,10 @@
 
 use foldhash::HashMap;
 
-use super::crew;
 use super::incumbent::Incumbent;
 use super::network::{Item, Network, Value};
 use super::relaxation::{Relaxation, Rounding};
+use crate::base::crew;
 use crate::base::settings::{Random, Settings, random};
 
 /// A share within this of 0 or 1 is whole.

@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::plan::Search;
 use super::policy::Policy;
-use super::{crew, presolve};
+use super::presolve;
+use crate::base::crew;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
 use crate::caching::Instance;

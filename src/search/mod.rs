@@ -16,7 +16,6 @@ mod bound;
 mod brancher;
 mod caches;
 mod core;
-mod crew;
 mod cuts;
 mod diver;
 mod greedy;
@@ -38,6 +37,7 @@ mod tree;
 
 use std::time::{Duration, Instant};
 
+use crate::base::crew;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
 use crate::caching::{Certificate, Checked, Instance, Solution, Solved, check};

@@ -8,7 +8,6 @@ use rand::Rng;
 use super::anneal::{Guide, anneal};
 use super::answer::Answer;
 use super::bound::Bound;
-use super::crew;
 use super::incumbent::Incumbent;
 use super::neighbourhood::{self, Neighbours};
 use super::network::{Choice, Network};
@@ -16,6 +15,7 @@ use super::plan::Search;
 use super::policy::Policy;
 use super::relaxation::Relaxation;
 use super::restrict::{Fixings, Part};
+use crate::base::crew;
 use crate::base::error::Result;
 use crate::base::settings::{Random, Settings, random};
 

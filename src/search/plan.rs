@@ -6,12 +6,13 @@
 
 use super::bound::Bound;
 use super::brancher::Brancher;
+use super::greedy;
 use super::incumbent::Incumbent;
 use super::network::{Network, Value};
 use super::placer::Placer;
 use super::policy::Policy;
 use super::pricer::Pricer;
-use super::{crew, greedy};
+use crate::base::crew;
 use crate::base::error::Result;
 use crate::base::settings::Settings;
 

@@ -10,12 +10,12 @@
 
 use foldhash::HashMap;
 
-use super::crew;
 use super::cuts::OddCut;
 use super::network::{
     Candidate, Choice, Group, Item, Limit, Network, Shape, Station, Stretch, Value, approximately,
 };
 use super::restrict::{Fixing, Fixings};
+use crate::base::crew;
 use crate::base::ids::{Id, IdVec};
 use crate::base::settings::Settings;
 use crate::caching::{Certificate, Instance};

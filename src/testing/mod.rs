@@ -22,7 +22,7 @@ pub fn solvers() -> Vec<Settings> {
 }
 
 pub fn caching_json(text: &str) -> caching::Instance {
-    caching_format::read(&Document::of_any_format(text).unwrap(), "test").unwrap()
+    caching_format::read(&Document::of_any_format(text), "test").unwrap()
 }
 
 pub fn facility_json(text: &str) -> facility::Instance {

@@ -127,9 +127,9 @@ impl<'a> Ledger<'a> {
 
     /// The most that bonus·x + margin·y can be for one item, if it is cached.
     pub fn piece(&mut self, item: Item) -> Result<Piece, Flaw> {
-        let links = &self.model.links_to[item];
+        let links = self.model.links_to(item);
         self.budget.spend(links.len())?;
-        let offers = links.iter().map(|&link| (self.margin[link], self.model.links[link].steps));
+        let offers = links.map(|link| (self.margin[link], self.model.links[link].steps));
         self.offers.clear();
         self.offers.extend(offers.filter(|&(margin, _)| margin > 0));
         let mut left = u64::MAX;

@@ -7,7 +7,6 @@
 //! variables is a bound on all solutions.
 
 use std::collections::BTreeMap;
-use std::iter::repeat;
 use std::ops::Range;
 
 use num_integer::Integer;
@@ -18,28 +17,30 @@ use crate::base::ids::{Id, IdVec, Lists, id_type};
 
 id_type!(Item);
 id_type!(Link);
+id_type!(Entry);
 
 pub struct Candidate {
     pub station: StationId,
     pub file: FileId,
     /// The steps of the file that the station could carry.
     pub most_steps: u64,
+    links: Range<u32>,
 }
 
 pub struct Path {
-    pub item: Item,
+    pub station: StationId,
     /// The steps that the user asks for.
     pub steps: u64,
 }
 
+/// Items and links are numbered by station and then by file, so a station's knapsack reads them in a row.
 pub struct Model<'a> {
     pub instance: &'a Instance,
     pub items: IdVec<Item, Candidate>,
     pub links: IdVec<Link, Path>,
     /// In the order of the files.
     pub items_at: Lists<StationId, Item>,
-    pub links_to: Lists<Item, Link>,
-    links_of_entry: Vec<Range<u32>>,
+    links_of_entry: Lists<Entry, Link>,
     /// Stations are in one set if a user's requests for a file, or a cut, join them. Its first station names it.
     pub set_of: IdVec<StationId, StationId>,
     pub sets: BTreeMap<StationId, Vec<StationId>>,
@@ -51,35 +52,37 @@ impl<'a> Model<'a> {
     /// The model, and the ticks that a step saves on each link.
     pub fn new(instance: &'a Instance, cuts: &[Cut]) -> (Self, IdVec<Link, i128>) {
         let count = instance.stations().len();
+        let (mut components, mut links_of_entry) = (Components::new(count), Lists::<Entry, Link>::default());
+        // For each station's links: the file, the place among the links of all entries, the steps and the saving.
+        let mut found = IdVec::<StationId, Vec<(FileId, u32, u64, i128)>>::filled(count, Vec::new());
+        for (user, file, steps) in instance.entries() {
+            let (weight, mut first) = (instance.weight(file), None);
+            let useful = instance.savings(user).filter(|&(n, _)| weight > 0 && can_serve(instance, n, file));
+            links_of_entry.push(useful.zip(links_of_entry.flat().len() as u32..).map(
+                |((station, saving), place)| {
+                    found[station].push((file, place, steps, saving * weight));
+                    components.join(*first.get_or_insert(station), station);
+                    Link::new(0)
+                },
+            ));
+        }
         // Growing would hold two copies of the largest lists at once.
-        let most = instance.link_count() as usize;
+        let most = links_of_entry.flat().len();
         let (mut items, mut links, mut savings) =
             (IdVec::with_capacity(most), IdVec::with_capacity(most), IdVec::with_capacity(most));
-        let mut links_of_entry = vec![0..0; instance.entry_count()];
-        let mut components = Components::new(count);
-        let mut unit = IdVec::<StationId, i128>::filled(count, 0);
-        // Going file by file, a station's item for this file is the last one that it was given.
-        let entries = instance.entries().zip(0_u32..).map(|((user, file, _), entry)| (file, (entry, user)));
-        let entries = Lists::grouped(instance.files().len(), entries);
-        let mut latest = IdVec::<StationId, Option<(FileId, Option<Item>)>>::filled(count, None);
-        for (file, &(entry, user)) in entries.iter().flat_map(|(file, own)| repeat(file).zip(own)) {
-            let (entry, weight) = (entry as usize, instance.weight(file));
-            let (start, steps, mut first) = (links.len() as u32, instance.entry_steps(entry), None);
-            for (station, saving) in instance.savings(user).filter(|_| weight > 0) {
-                if latest[station].is_none_or(|(latest, _)| latest != file) {
-                    let most_steps = most_steps(instance, station, file);
-                    let item = (most_steps > 0).then(|| items.push(Candidate { station, file, most_steps }));
-                    latest[station] = Some((file, item));
-                }
-                if let Some((_, Some(item))) = latest[station] {
-                    let saving = saving * weight;
-                    links.push(Path { item, steps });
+        let (mut items_at, mut unit) = (Lists::default(), IdVec::<StationId, i128>::filled(count, 0));
+        for (station, mut own) in instance.stations().zip(found) {
+            own.sort_unstable_by_key(|&(file, place, ..)| (file.index() as u64) << 32 | u64::from(place));
+            items_at.push(own.chunk_by(|a, b| a.0 == b.0).map(|of_file| {
+                let (file, start) = (of_file[0].0, links.len() as u32);
+                for &(_, place, steps, saving) in of_file {
+                    links_of_entry.flat_mut()[place as usize] = links.push(Path { station, steps });
                     savings.push(saving);
                     unit[station] = gcd(unit[station], saving);
-                    components.join(*first.get_or_insert(station), station);
                 }
-            }
-            links_of_entry[entry] = start..links.len() as u32;
+                let most_steps = most_steps(instance, station, file);
+                items.push(Candidate { station, file, most_steps, links: start..links.len() as u32 })
+            }));
         }
         for cut in cuts {
             let stations = || cut.sets.iter().flat_map(|(stations, _)| stations);
@@ -92,9 +95,7 @@ impl<'a> Model<'a> {
             sets.entry(set).or_default().push(station);
             unit[set] = unit[set].gcd(&unit[station]);
         }
-        let items_at = Lists::grouped(count, items.iter().map(|(item, it)| (it.station, item)));
-        let links_to = Lists::grouped(items.len(), links.iter().map(|(link, it)| (it.item, link)));
-        (Self { instance, items, links, items_at, links_to, links_of_entry, set_of, sets, unit }, savings)
+        (Self { instance, items, links, items_at, links_of_entry, set_of, sets, unit }, savings)
     }
 
     pub fn item(&self, station: StationId, file: FileId) -> Option<Item> {
@@ -103,13 +104,16 @@ impl<'a> Model<'a> {
     }
 
     /// The links of a user's requests for a file.
-    pub fn links_of(&self, user: UserId, file: FileId) -> impl ExactSizeIterator<Item = Link> + use<> {
-        let span = self.instance.entry(user, file).map(|(entry, _)| self.links_of_entry[entry].clone());
-        span.unwrap_or_default().map(|link| Link::new(link as usize))
+    pub fn links_of(&self, user: UserId, file: FileId) -> &[Link] {
+        self.instance.entry(user, file).map_or(&[], |(entry, _)| &self.links_of_entry[Entry::new(entry)])
+    }
+
+    pub fn links_to(&self, item: Item) -> impl ExactSizeIterator<Item = Link> + use<> {
+        self.items[item].links.clone().map(|link| Link::new(link as usize))
     }
 
     pub fn station_of(&self, link: Link) -> StationId {
-        self.items[self.links[link].item].station
+        self.links[link].station
     }
 
     pub fn size(&self, item: Item) -> i128 {
@@ -117,11 +121,14 @@ impl<'a> Model<'a> {
     }
 }
 
+/// Whether a station has room for the file, and could carry one step of it.
+fn can_serve(instance: &Instance, station: StationId, file: FileId) -> bool {
+    let carries = |resource| instance.usage(file, resource) <= instance.capacity(station, resource);
+    instance.size(file) <= instance.room(station) && instance.resources().all(carries)
+}
+
 /// The steps of a file that a station could carry if it served nothing else.
 fn most_steps(instance: &Instance, station: StationId, file: FileId) -> u64 {
-    if instance.size(file) > instance.room(station) {
-        return 0;
-    }
     let steps = |resource| instance.capacity(station, resource).checked_div(instance.usage(file, resource));
     instance.resources().filter_map(steps).fold(instance.total_requests().into(), u128::min) as u64
 }

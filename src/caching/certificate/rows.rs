@@ -30,9 +30,10 @@ impl Writer<'_> {
     /// Σ_n y ≤ λ.
     pub fn demand(&mut self, user: UserId, file: FileId) -> Result<(), Flaw> {
         let model = self.model;
-        let Some(first) = model.links_of(user, file).next() else { return Ok(()) };
+        let links = model.links_of(user, file);
+        let Some(&first) = links.first() else { return Ok(()) };
         self.term(Term::Constant(model.station_of(first)), model.links[first].steps.into())?;
-        model.links_of(user, file).try_for_each(|link| self.term(Term::Routed(link), 1))
+        links.iter().try_for_each(|&link| self.term(Term::Routed(link), 1))
     }
 
     /// Σ usage·y ≤ capacity. An unlimited resource has no row.
@@ -43,7 +44,7 @@ impl Writer<'_> {
         let items = &model.items_at[station];
         self.term(Term::Constant(station), usable(capacity, items.iter().map(|&item| usage(item))))?;
         for &item in items {
-            model.links_to[item].iter().try_for_each(|&link| self.term(Term::Routed(link), usage(item)))?;
+            model.links_to(item).try_for_each(|link| self.term(Term::Routed(link), usage(item)))?;
         }
         Ok(())
     }
@@ -58,7 +59,7 @@ impl Writer<'_> {
             stations.iter().for_each(|&station| *sets_holding.entry(station).or_default() += 1);
             let asked = users.iter().filter_map(|&user| model.instance.entry(user, cut.file));
             let steps: i128 = asked.map(|(_, steps)| i128::from(steps)).sum();
-            for link in users.iter().flat_map(|&user| model.links_of(user, cut.file)) {
+            for &link in users.iter().flat_map(|&user| model.links_of(user, cut.file)) {
                 self.budget.spend(1)?;
                 if stations.contains(&model.station_of(link)) {
                     self.terms.push((Term::Routed(link), self.price / steps));
@@ -85,7 +86,8 @@ impl Writer<'_> {
         }
         for &(user, file, station, weight) in &split.routed {
             self.budget.spend(model.links_of(user, file).len())?;
-            let link = model.links_of(user, file).find(|&link| model.station_of(link) == station);
+            let link =
+                model.links_of(user, file).iter().copied().find(|&link| model.station_of(link) == station);
             let link = link.filter(|_| in_set(station)).ok_or(Flaw::UnknownVariable)?;
             self.term(Term::Routed(link), sign * i128::from(weight))?;
         }

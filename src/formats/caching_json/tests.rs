@@ -79,7 +79,7 @@ fn bad_input_is_refused_with_its_place_and_cause() {
     for (from, to, cause) in changes {
         assert!(good.contains(from), "{from}");
         let bad = good.replacen(from, to, 1);
-        let error = read(&Document::of_any_format(&bad).unwrap(), "").unwrap_err().to_string();
+        let error = read(&Document::of_any_format(&bad), "").unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
 }
@@ -102,7 +102,7 @@ fn extreme_numbers_are_refused_or_solved_and_never_overflow() {
             };
         }
         crate::fuzz::instance(changed.as_bytes());
-        let Ok(instance) = read(&Document::of_any_format(&changed).unwrap(), "") else { continue };
+        let Ok(instance) = read(&Document::of_any_format(&changed), "") else { continue };
         let methods = ["optimal", "milp", "iterative", "station-greedy", "pipage"];
         let results = methods.map(|method| {
             let mut settings = Settings::default();

@@ -4,6 +4,8 @@ mod shared;
 mod values;
 mod writer;
 
+use std::num::NonZeroUsize;
+
 use serde::Deserialize;
 use serde_json::value::RawValue;
 pub use shared::{Ids, Point, nested};
@@ -12,8 +14,9 @@ pub use writer::{Seq, write};
 
 use super::input::{excerpt, place, place_of};
 use crate::base::error::{Error, Result, invalid};
-use crate::base::limits;
+use crate::base::settings::Settings;
 use crate::base::text::{printable, quoted, suggestion};
+use crate::base::{crew, limits};
 
 /// The version of every kind of file that has had only one.
 pub const FORMAT: u64 = 1;
@@ -30,20 +33,31 @@ pub fn check_format_up_to(format: u64, newest: u64) -> Result<()> {
     Ok(())
 }
 
-/// A JSON text that is not nested too deeply.
+/// The objects of a list are parsed so many at a time, which keeps a million users small in memory.
+const BATCH: usize = 512;
+/// One thread accepts the objects in their order, and it cannot keep up with more than these.
+const MOST_THREADS: usize = 4;
+
+/// A JSON text.
 pub struct Document<'a> {
     text: &'a str,
+    threads: Option<NonZeroUsize>,
 }
 
 impl<'a> Document<'a> {
     /// A document of a kind that has only one format.
     pub fn new(text: &'a str) -> Result<Self> {
-        let document = Self::of_any_format(text)?;
+        let document = Self::of_any_format(text);
         document.check_format(FORMAT).map(|()| document)
     }
 
-    pub fn of_any_format(text: &'a str) -> Result<Self> {
-        check_nesting(text).map(|()| Self { text })
+    pub fn of_any_format(text: &'a str) -> Self {
+        Self { text, threads: Some(NonZeroUsize::MIN) }
+    }
+
+    /// Parses long lists on at most so many threads, or with `None` on all cores.
+    pub fn on_threads(self, threads: Option<NonZeroUsize>) -> Self {
+        Self { threads, ..self }
     }
 
     /// It must be an object, whose format is no later than `newest` if it is stated.
@@ -75,27 +89,58 @@ impl<'a> Document<'a> {
         lazy: &Lazy<'a, T>,
         accept: impl FnOnce(T) -> Result<R>,
     ) -> Result<R> {
-        let here = |error: Error| error.at(format!("{}, {}", place_of(self.text, lazy.text()), path()));
-        if !lazy.text().starts_with('{') {
+        let here = |error| self.locate(error, lazy, path);
+        if !lazy.is_object() {
             return Err(here(invalid!("expected an object {{…}}, found {}", quoted(lazy.text()))));
         }
         accept(self.parse(lazy.text(), path)?).map_err(here)
     }
 
-    /// The same for each object of a list. One at a time keeps a million users small in memory.
-    pub fn each<T: Deserialize<'a>>(
+    /// The same for each object of a list, in order. While one batch is accepted, the next is parsed.
+    pub fn each<T: Deserialize<'a> + Send + Sync>(
         &self,
         key: &str,
         list: &[Lazy<'a, T>],
-        mut accept: impl FnMut(T) -> Result<()>,
+        mut accept: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
-        list.iter()
-            .enumerate()
-            .try_for_each(|(at, lazy)| self.with(&|| format!("{key}[{at}]"), lazy, &mut accept))
+        let mut take = |(at, object): (usize, Option<T>)| {
+            let path = || format!("{key}[{at}]");
+            match object {
+                Some(object) => accept(object).map_err(|error| self.locate(error, &list[at], &path)),
+                // Explaining an error reads the whole text, so that waits until it is the first.
+                None => self.with(&path, &list[at], &mut accept),
+            }
+        };
+        let parse =
+            |at: usize| (at, serde_json::from_str(list[at].text()).ok().filter(|_| list[at].is_object()));
+        let mut settings = Settings::default();
+        settings.threads = self.threads;
+        let threads = if list.len() > 2 * BATCH { settings.thread_count().min(MOST_THREADS) } else { 1 };
+        crew::with_pool(&settings.with_threads(threads), |settings| {
+            let mut parsed = Vec::new();
+            for first in (0..list.len() + BATCH).step_by(BATCH) {
+                let (batch, taken) = ((first..list.len().min(first + BATCH)).collect(), parsed.into_iter());
+                let (outcome, next) = crew::join(
+                    settings,
+                    || { taken }.try_for_each(&mut take),
+                    || crew::map(settings, batch, parse),
+                );
+                parsed = outcome.map(|()| next)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn locate<T>(&self, error: Error, lazy: &Lazy<'a, T>, path: &dyn Fn() -> String) -> Error {
+        error.at(format!("{}, {}", place_of(self.text, lazy.text()), path()))
     }
 
     fn parse<T: Deserialize<'a>>(&self, part: &'a str, path: &dyn Fn() -> String) -> Result<T> {
         serde_json::from_str(part).map_err(|error| {
+            // No format has room for deep nesting, so a text that parses needs no pass to look for it.
+            if let Err(too_deep) = check_nesting(self.text) {
+                return too_deep;
+            }
             // Tracking the path is slow, so it is done only to explain an error.
             let tracked =
                 serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(part));

@@ -200,6 +200,11 @@ impl<'a, T> Lazy<'a, T> {
     pub fn text(&self) -> &'a str {
         self.0.get()
     }
+
+    /// serde would also take a list for a struct, by position.
+    pub fn is_object(&self) -> bool {
+        self.text().starts_with('{')
+    }
 }
 
 schema!(Lazy<'_, T> where T, |generator| generator.subschema_for::<T>());

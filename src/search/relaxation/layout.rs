@@ -11,9 +11,9 @@ use super::hull::Hull;
 use super::lanes::{Anchored, Lanes, WIDTH};
 use super::shard::{CutRow, Groups, Items, Links, Shard};
 use super::{Relaxation, STORAGE, WEIGHT, hold};
+use crate::base::crew;
 use crate::base::ids::{Id, Lists};
 use crate::base::settings::Settings;
-use crate::search::crew;
 use crate::search::network::{Group, Item, Station, approximately};
 
 /// A shard with fewer links is not worth a thread's waking, nor one with fewer items for each station

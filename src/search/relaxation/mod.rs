@@ -16,10 +16,10 @@ mod layout;
 mod rounding;
 mod shard;
 
-use super::crew;
 use super::cuts::{self, OddCut, Share};
 use super::network::{Cache, Choice, Group, Item, Limit, Network, Station, approximately};
 use super::prices::Prices;
+use crate::base::crew;
 use crate::base::ids::{Id, IdVec};
 use crate::base::settings::Settings;
 use lanes::{Anchored, WIDTH};

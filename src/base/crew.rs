@@ -1,10 +1,10 @@
-//! One pool of threads for all levels of the search. Results keep their order, so the number of
+//! One pool of threads for all levels of a job. Results keep their order, so the number of
 //! threads changes nothing but the time.
 
 use rayon::prelude::*;
 
-use crate::base::error::{Error, Result};
-use crate::base::settings::Settings;
+use super::error::{Error, Result};
+use super::settings::Settings;
 
 /// Runs `work` in a pool of the settings' threads, for the functions below to use.
 pub fn with_pool<T: Send>(
@@ -16,8 +16,7 @@ pub fn with_pool<T: Send>(
         return work(settings);
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.thread_count()).build();
-    pool.map_err(|error| Error::Solver(format!("cannot start the search's threads: {error}")))?
-        .install(|| work(settings))
+    pool.map_err(|error| Error::Solver(format!("cannot start threads: {error}")))?.install(|| work(settings))
 }
 
 pub fn map<T: Send, R: Send>(
