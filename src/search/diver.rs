@@ -94,19 +94,19 @@ impl<'a> Diver<'a> {
         let (end, unit) = (self.steps + steps, self.network.unit);
         while incumbent.saved() < most_saved && self.steps < end && !self.is_stuck && !settings.should_stop()
         {
-            if self.open.is_empty() || self.target > most_saved {
+            // Going on past a target that is met would search for any gain at all, which is far harder.
+            if self.open.is_empty() || self.target > most_saved || self.target <= incumbent.saved() {
                 let stride = (most_saved - incumbent.saved()) / unit / STRIDES;
                 self.target = most_saved - stride * unit;
                 self.open = vec![Node { relaxation: root.trimmed(), from: None, value: 0.0 }];
                 self.rounding_at = self.steps + ROUNDING_PAUSE;
             }
-            self.target = self.target.max(incumbent.saved() + unit);
             self.visit(incumbent, settings);
             self.is_stuck |= self.open.len() * self.network.link_count() > MOST_LINKS;
             if self.is_stuck {
                 self.open.clear();
-            } else if self.open.is_empty() {
-                most_saved = incumbent.saved().max(self.target - unit);
+            } else if self.open.is_empty() && incumbent.saved() < self.target {
+                most_saved = self.target - unit;
             }
         }
         most_saved
@@ -135,11 +135,7 @@ impl<'a> Diver<'a> {
         }
         match children {
             Some(children) => self.open.extend(children),
-            None if incumbent.saved() >= self.target => {
-                self.needed.fill(true);
-                self.open.push(node);
-            }
-            None => self.is_stuck = true,
+            None => self.is_stuck = incumbent.saved() < self.target,
         }
     }
 
