@@ -40,7 +40,9 @@ pub fn instance(bytes: &[u8]) {
 
 pub fn benchmark(bytes: &[u8]) {
     for (&layout, capacity) in Layout::VARIANTS.iter().flat_map(|it| [(it, None), (it, Some(9))]) {
-        problem(bytes, ReadOptions { input_format: Some(layout), capacity }).iter().for_each(round_trip);
+        problem(bytes, ReadOptions { input_format: Some(layout), capacity, threads: None })
+            .iter()
+            .for_each(round_trip);
     }
 }
 

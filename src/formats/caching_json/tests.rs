@@ -85,6 +85,33 @@ fn bad_input_is_refused_with_its_place_and_cause() {
 }
 
 #[test]
+fn a_long_list_gives_the_same_instance_and_the_same_first_error_on_any_number_of_threads() {
+    let user = |k| json!({"id": k, "in_range": ["n"], "requests": {"1": k}});
+    let stations = json!([{"id": "n", "storage": 1, "bandwidth": 9}]);
+    let good = json!({"files": 1, "stations": stations, "users": Vec::from_iter((1..=3_000).map(user))});
+    let (unknown, broken, list) =
+        (json!({"id": 0, "in_range": ["m"], "requests": {}}), json!({"id": []}), json!([0]));
+    let cases = [
+        ([&unknown, &broken], "users[2000]: in_range: there is no station"),
+        ([&broken, &unknown], "users[2000].id: expected an id"),
+        ([&list, &broken], "users[2000]: expected an object"),
+    ];
+    for threads in [1, 3] {
+        let on_threads = |json: &Value| {
+            read(&Document::of_any_format(&json.to_string()).on_threads(threads.try_into().ok()), "")
+        };
+        let instance = on_threads(&good).unwrap();
+        assert!(instance.entries().map(|(.., steps)| steps).eq(1..=3_000));
+        for ([first, second], cause) in cases {
+            let mut bad = good.clone();
+            (bad["users"][2_000], bad["users"][2_100]) = (first.clone(), second.clone());
+            let error = on_threads(&bad).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}
+
+#[test]
 fn extreme_numbers_are_refused_or_solved_and_never_overflow() {
     let extremes =
         ["0", "1e-300", "1e-25", "3e-9", "0.30000000000000004", "999999999999", "1e19", "1e32", "9e37"];
