@@ -1,5 +1,5 @@
 //! The worker that closes what the prices leave open: the diver, our own tree, and now and then a solver on
-//! the core.
+//! the core or on each station.
 
 use super::bound::Bound;
 use super::core::Core;
@@ -8,6 +8,7 @@ use super::incumbent::Incumbent;
 use super::network::{Network, Value};
 use super::policy::Policy;
 use super::relaxation::Relaxation;
+use super::stations;
 use super::tree::Tree;
 use crate::base::error::Result;
 use crate::base::settings::Settings;
@@ -20,6 +21,8 @@ pub struct Brancher<'a> {
     diver: Diver<'a>,
     /// The round from which a solver may have its next turn.
     solver_round: u32,
+    /// The same for the stations one by one.
+    station_round: u32,
     /// The tree has ended. Any gap that remains is finer than its prices.
     pub is_exhausted: bool,
 }
@@ -27,7 +30,15 @@ pub struct Brancher<'a> {
 impl<'a> Brancher<'a> {
     pub fn new(network: &'a Network, policy: &'a Policy, seed: u64) -> Self {
         let diver = Diver::new(network, seed);
-        Self { network, policy, tree: None, diver, solver_round: policy.solver_from, is_exhausted: false }
+        Self {
+            network,
+            policy,
+            tree: None,
+            diver,
+            solver_round: policy.solver_from,
+            station_round: policy.solver_from,
+            is_exhausted: false,
+        }
     }
 
     /// The diver's steps, if it has a turn in this round.
@@ -54,6 +65,9 @@ impl<'a> Brancher<'a> {
             most_saved = self.diver.turn(steps, relaxation, most_saved, incumbent, settings);
             (effort, round) =
                 (effort >> self.policy.diving_lead, round.saturating_sub(self.policy.diving_lead));
+        }
+        if is_open(incumbent, most_saved) && round >= self.station_round {
+            most_saved = self.ask_stations(round, bound, most_saved, incumbent.saved(), settings)?;
         }
         while is_open(incumbent, most_saved) && self.policy.asks_solver && round >= self.solver_round {
             let Some(found) = self.ask_solver(round, bound, most_saved, incumbent, settings)? else { break };
@@ -86,6 +100,23 @@ impl<'a> Brancher<'a> {
         tree.most_saved()
     }
 
+    /// Hands a solver the stations one by one, if this round allows, and returns the lower of the two bounds.
+    fn ask_stations(
+        &mut self,
+        round: u32,
+        bound: &Bound,
+        most_saved: Value,
+        saved: Value,
+        settings: &Settings,
+    ) -> Result<Value> {
+        let (network, policy) = (self.network, self.policy);
+        let Some(effort) = policy.stations(network, round) else { return Ok(most_saved) };
+        let target = most_saved - (most_saved - saved) / network.unit / policy.station_strides * network.unit;
+        let found = stations::sharpen(network, &bound.prices, target, effort, settings)?;
+        self.station_round = if found.is_final { u32::MAX } else { round + policy.solver_pause };
+        Ok(most_saved.min(found.most_saved))
+    }
+
     /// Hands a solver a core, if that is small enough for this round, and returns its bound. The core is that
     /// of all better answers or, across a narrow gap, the much smaller one of those that meet the bound.
     fn ask_solver(
@@ -98,7 +129,7 @@ impl<'a> Brancher<'a> {
     ) -> Result<Option<Value>> {
         let is_narrow = most_saved - incumbent.saved() <= self.policy.narrow_gap * self.network.unit;
         let target = if is_narrow { most_saved } else { incumbent.saved() + self.network.unit };
-        let largest = self.policy.largest_core(round, is_narrow);
+        let largest = self.policy.largest_core(self.network, round, is_narrow);
         let Some(core) = Core::within(self.network, &bound.prices, target, largest) else { return Ok(None) };
         let finding =
             core.solve(self.policy.solver_nodes(round, core.size()), &settings.silent().with_threads(1))?;

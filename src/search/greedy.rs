@@ -2,7 +2,7 @@
 
 use super::answer::{Answer, Spare};
 use super::network::{Group, Item, Network, Value};
-use crate::base::ids::{IdVec, Lists};
+use crate::base::ids::IdVec;
 use crate::base::settings::Settings;
 use crate::caching::FileId;
 use crate::graph::knapsack;
@@ -40,11 +40,7 @@ pub fn by_fit(network: &Network, settings: &Settings) -> Answer {
 }
 
 fn in_turn(network: &Network, settings: &Settings, worth: impl Fn(Item, Value) -> i128) -> Answer {
-    let links = network
-        .demand
-        .ids()
-        .flat_map(|group| network.links_of(group).map(move |(link, item)| (item, (group, link as u32))));
-    let links_of = Lists::grouped(network.items.len(), links);
+    let links_of = network.links_to();
     let (mut choice, mut sent, mut spare) =
         (network.nothing(), vec![0; network.link_count()], Spare::new(network));
     // The highest saving that any step of each group has so far.

@@ -6,7 +6,8 @@
 //! 4. The [`placer`] rounds the relaxation and has [`anneal`] search the placements near it. It then searches
 //!    each [`neighbourhood`] as a smaller network, which [`restrict`] makes.
 //! 5. Where a gap remains, the [`brancher`] grows a [`tree`] on what the prices leave open, which leaves a proof.
-//!    Unless only a certificate will do, the [`diver`] gets turns too, and so does a solver on the same [`core`].
+//!    Unless only a certificate will do, the [`diver`] gets turns too, and so does a solver on the same [`core`], or on
+//!    the [`stations`] one by one.
 //!
 //! Each improves the [`incumbent`] or the [`bound`]. The [`plan`] gives them turns, by a [`policy`].
 
@@ -31,6 +32,7 @@ mod pricer;
 mod prices;
 mod relaxation;
 mod restrict;
+mod stations;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -2,7 +2,8 @@
 //!
 //! A *group* is all requests for one file from users with the same stations and savings. An *item* is a
 //! file that a station might cache. A *link* joins a group to an item, and saves some cost for each step
-//! sent over it. A *limit* is a station's bandwidth, or another resource, that could run out.
+//! sent over it. A *limit* is a station's bandwidth, or another resource, that could run out. An item
+//! has a *cap* if its groups ask for more steps than its station could carry.
 //!
 //! The search maximises what is saved. All savings together stay below 2¹¹⁰, and so do a station's
 //! sizes and what all requests use of a resource.
@@ -71,6 +72,8 @@ pub struct Network {
     pub items_at: Lists<Station, Item>,
     pub limits: IdVec<Limit, Capacity>,
     pub limits_at: Lists<Station, Limit>,
+    /// The items with a cap, in order, each with the steps that it could serve.
+    pub caps: Vec<(Item, i64)>,
     /// In steps.
     pub demand: IdVec<Group, i64>,
     /// By falling saving.
@@ -100,6 +103,7 @@ impl Network {
             items_at: Lists::default(),
             limits: IdVec::default(),
             limits_at: Lists::default(),
+            caps: Vec::new(),
             demand: IdVec::default(),
             links: Lists::default(),
             users: Lists::default(),
@@ -161,7 +165,18 @@ impl Network {
             let slots = (all == grain * sizes.count() as i128).then_some((storage / grain) as usize);
             self.stations[station] = Cache { storage, slots, ..self.stations[station] };
         }
-        self.keep_limits_that_bind();
+        if !self.limits.is_empty() {
+            let mut asked = IdVec::<Item, i64>::filled(self.items.len(), 0);
+            for (group, items) in self.links.iter() {
+                items.iter().for_each(|&item| asked[item] += self.demand[group]);
+            }
+            self.keep_limits_that_bind(&asked);
+            let exceeds = |item, steps: i64| {
+                self.uses(item).any(|(limit, usage)| usage * i128::from(steps) > self.limits[limit].amount)
+            };
+            let capped = asked.iter().filter(|&(item, &steps)| steps > 1 && exceeds(item, steps));
+            self.caps = capped.map(|(item, &steps)| (item, self.carried(steps, item))).collect();
+        }
         let parcel = |(group, demand): (Group, &i64)| {
             ((demand + PARCELS - 1) / PARCELS) as f32 * approximately(self.best_saving(group))
         };
@@ -170,12 +185,10 @@ impl Network {
         self
     }
 
-    fn keep_limits_that_bind(&mut self) {
+    fn keep_limits_that_bind(&mut self, asked: &IdVec<Item, i64>) {
         let mut wanted = IdVec::<Limit, i128>::filled(self.limits.len(), 0);
-        for (group, items) in self.links.iter() {
-            for (limit, usage) in items.iter().flat_map(|&item| self.uses(item)) {
-                wanted[limit] += usage * i128::from(self.demand[group]);
-            }
+        for (item, &steps) in asked.iter() {
+            self.uses(item).for_each(|(limit, usage)| wanted[limit] += usage * i128::from(steps));
         }
         let mut kept = IdVec::<Limit, Capacity>::default();
         for (limit, capacity) in self.limits.iter().filter(|(limit, it)| it.amount < wanted[*limit]) {
@@ -287,6 +300,17 @@ impl Network {
     #[inline]
     pub fn links_of(&self, group: Group) -> impl Iterator<Item = (usize, Item)> + Clone {
         self.links.span(group).zip(self.links[group].iter().copied())
+    }
+
+    /// Each item's links, as their groups and positions.
+    pub fn links_to(&self) -> Lists<Item, (Group, u32)> {
+        let own = |group| self.links_of(group).map(move |(link, item)| (item, (group, link as u32)));
+        Lists::grouped(self.items.len(), self.demand.ids().flat_map(own))
+    }
+
+    /// The most that an answer saves under a bound of so many ticks of a price.
+    pub fn most_saved(&self, bound: i128) -> Value {
+        bound / self.one / self.unit * self.unit
     }
 
     /// How many of so many steps the item's station could carry if it served nothing else.

@@ -66,6 +66,8 @@ pub struct Policy {
     /// The first temperature, at which a parcel is easily lost, and the last for equal and for unequal savings.
     pub hot: f32,
     pub cold: (f32, f32),
+    /// A packing gains by small changes of load, so it is annealed at this share of those temperatures.
+    pub packing_heat: f32,
     /// A wide chain is up to so many times hotter and wider: little for equal sizes, much for knapsacks.
     pub most_heat: (f32, f32),
     /// The first θ, and the last for a flow and for a packing, which no later routing can mend.
@@ -105,6 +107,10 @@ pub struct Policy {
     pub first_nodes: u64,
     /// A solver starts afresh each time, so its turns are this many rounds apart.
     pub solver_pause: u32,
+    /// As `solver_effort`, for the stations one by one.
+    pub station_effort: (u64, u64),
+    /// They are asked to close one part in so many of the gap at a time.
+    pub station_strides: i128,
 }
 
 impl Policy {
@@ -134,6 +140,7 @@ impl Policy {
         margins: (0.02, 0.3),
         hot: 0.2,
         cold: (0.04, 0.01),
+        packing_heat: 0.5,
         most_heat: (2.0, 12.0),
         theta: (0.1, 0.4, 1.0),
         recombining_from: 1,
@@ -153,6 +160,8 @@ impl Policy {
         solver_effort: (70_000, 70),
         first_nodes: 500,
         solver_pause: 2,
+        station_effort: (5_000, 10),
+        station_strides: 16,
     };
 
     /// For a proof that anyone can check. Most of the time then belongs to the tree.
@@ -220,10 +229,17 @@ impl Policy {
         let most_heat = if network.has_equal_sizes() { self.most_heat.0 } else { self.most_heat.1 };
         let heat = if is_wide { libm::powf(most_heat, random.random()) } else { 1.0 };
         let cold = if network.has_equal_savings() { self.cold.0 } else { self.cold.1 };
-        let last_theta = if network.routing == Routing::Packing { self.theta.2 } else { self.theta.1 };
+        let (last_theta, share) = if network.routing == Routing::Packing {
+            (self.theta.2, self.packing_heat)
+        } else {
+            (self.theta.1, 1.0)
+        };
         let sweeps = (self.first_sweeps << round.min(LAST_DOUBLING)) / self.chains(round);
-        let schedule =
-            Schedule { sweeps, temperature: (heat * self.hot, cold), theta: (self.theta.0, last_theta) };
+        let schedule = Schedule {
+            sweeps,
+            temperature: (share * heat * self.hot, share * cold),
+            theta: (self.theta.0, last_theta),
+        };
         (schedule, if is_wide { heat * self.margins.1 } else { self.margins.0 })
     }
 
@@ -251,10 +267,21 @@ impl Policy {
         self.first_branching << round.min(LAST_DOUBLING)
     }
 
-    /// The most links of a core that a solver gets in a round.
-    pub fn largest_core(&self, round: u32, is_narrow: bool) -> u64 {
-        let effort = if is_narrow { self.narrow_effort } else { self.solver_effort.0 };
-        self.small_core + self.branching(round) / effort
+    /// The most links of a core that a solver gets in a round. Where the prices leave most of a packing open,
+    /// a narrow gap does not make it easy.
+    pub fn largest_core(&self, network: &Network, round: u32, is_narrow: bool) -> u64 {
+        let (effort, links) = (self.branching(round), network.link_count() as u64);
+        let most_narrow = if network.routing == Routing::Packing { links / 2 } else { links };
+        let narrow = if is_narrow { most_narrow.min(effort / self.narrow_effort) } else { 0 };
+        self.small_core + narrow.max(effort / self.solver_effort.0)
+    }
+
+    /// If the stations have a turn: a solver's nodes for each, and how many times its part of a loss it is asked for.
+    pub fn stations(&self, network: &Network, round: u32) -> Option<(Option<u32>, i128)> {
+        let effort = self.branching(round) / network.link_count() as u64;
+        let (first, each) = self.station_effort;
+        let is_due = self.asks_solver && network.routing == Routing::Packing && effort >= first;
+        is_due.then(|| ((effort / each).try_into().ok(), 2 * i128::from((effort / first).isqrt())))
     }
 
     pub fn solver_nodes(&self, round: u32, links: u64) -> Option<u32> {

@@ -6,7 +6,7 @@
 //! ```
 //!
 //! and no answer saves more than Σ λ_g u_g + Σ v_r · amount_r + each station's best knapsack of w.
-//! All of it is exact, in ticks of 1/`network.one`.
+//! An item with a cap counts only that many steps, those that gain most. All of it is exact, in ticks of 1/`network.one`.
 
 use foldhash::HashMap;
 
@@ -34,6 +34,8 @@ pub struct Prices {
     /// The price of each decision.
     premium: i128,
     pub worth: IdVec<Item, i128>,
+    /// A cap has lowered some worth.
+    is_capped: bool,
     /// Each station's best cache by that worth.
     pub choice: Choice,
     caches: IdVec<Station, Packed>,
@@ -46,6 +48,33 @@ struct Packed {
     /// The least dense item that is in, and the densest that is out, if items could be cut to fit.
     last_in: knapsack::Item,
     first_out: knapsack::Item,
+}
+
+/// What the prices of cuts pay for caching each item, and charge for a step on some links.
+pub struct Levies {
+    pub bonus: IdVec<Item, i128>,
+    /// By link. One in several cuts has several.
+    tolls: Vec<(usize, i128)>,
+}
+
+impl Levies {
+    pub fn toll(&self, link: usize) -> i128 {
+        let own = self.tolls[self.tolls.partition_point(|it| it.0 < link)..].iter();
+        own.take_while(|it| it.0 == link).fold(0, |sum, it| sum.saturating_add(it.1))
+    }
+}
+
+/// Of offers of so many steps at a margin, cuts all but the best `cap` steps. Tells whether it cut any.
+pub fn apply_cap(offers: &mut [(i128, i64)], mut cap: i64) -> bool {
+    let exceeds = offers.iter().map(|offer| offer.1).sum::<i64>() > cap;
+    if exceeds {
+        offers.sort_unstable_by(|a, b| b.cmp(a));
+        for (_, steps) in offers {
+            *steps = cap.min(*steps);
+            cap -= *steps;
+        }
+    }
+    exceeds
 }
 
 impl Prices {
@@ -90,9 +119,18 @@ impl Prices {
         settings: &Settings,
     ) -> Self {
         let (worth, caches) = (IdVec::default(), IdVec::default());
-        let mut prices =
-            Self { demand, limits, cuts, bound: 0, premium: 0, worth, choice: network.nothing(), caches };
-        prices.worth = prices.worths(network, settings);
+        let mut prices = Self {
+            demand,
+            limits,
+            cuts,
+            bound: 0,
+            premium: 0,
+            worth,
+            is_capped: false,
+            choice: network.nothing(),
+            caches,
+        };
+        (prices.worth, prices.is_capped) = prices.worths(network, settings);
         if !decided.is_empty() {
             prices.premium = prices.worth.values().fold(0, |most, &worth| worth.max(most)) + 1;
         }
@@ -104,11 +142,9 @@ impl Prices {
         prices.caches =
             shortlists.iter().map(|(station, valued)| prices.pack(network, station, valued)).collect();
         let demand = prices.demand.iter().map(|(group, u)| u.wrapping_mul(network.demand[group].into()));
-        let limits = prices.limits.iter().map(|(limit, v)| v * network.limits[limit].amount);
         let cuts = prices.cuts.iter().map(|(cut, price)| price * i128::from(cut.constant()));
-        let caches = prices.caches.values().map(|cache| cache.bound);
-        prices.bound =
-            demand.chain(limits).chain(cuts).chain(caches).fold(prices.bound, i128::saturating_add);
+        let shares = network.stations.ids().map(|station| prices.share(network, station));
+        prices.bound = demand.chain(cuts).chain(shares).fold(prices.bound, i128::saturating_add);
         prices
     }
 
@@ -118,8 +154,9 @@ impl Prices {
         self.gain(network, group, link).saturating_sub(self.charge(network, item))
     }
 
+    /// The same beyond the price of its group alone.
     #[inline(always)]
-    fn gain(&self, network: &Network, group: Group, link: usize) -> i128 {
+    pub fn gain(&self, network: &Network, group: Group, link: usize) -> i128 {
         (network.saving(link) << network.one.trailing_zeros()) - self.demand[group]
     }
 
@@ -130,29 +167,51 @@ impl Prices {
         charges.fold(0, i128::saturating_add).min(i128::MAX / 2)
     }
 
-    fn worths(&self, network: &Network, settings: &Settings) -> IdVec<Item, i128> {
-        let (mut worth, mut tolls) = (IdVec::filled(network.items.len(), 0), Vec::new());
+    pub fn levies(&self, network: &Network) -> Levies {
+        let (mut bonus, mut tolls) = (IdVec::filled(network.items.len(), 0), Vec::new());
         for (cut, price) in &self.cuts {
-            cut.coefficients().for_each(|(item, a)| worth[item] += price * i128::from(a));
+            cut.coefficients().for_each(|(item, a)| bonus[item] += price * i128::from(a));
             for (group, items) in cut.sets.iter() {
                 let (links, toll) = (network.links_of(*group), price / i128::from(network.demand[*group]));
                 tolls.extend(links.filter(|(_, item)| items.contains(item)).map(|(link, _)| (link, toll)));
             }
         }
         tolls.sort_unstable_by_key(|&(link, _)| link);
+        Levies { bonus, tolls }
+    }
+
+    /// A station's part of the bound: its limits and its best cache.
+    pub fn share(&self, network: &Network, station: Station) -> i128 {
+        let limits = network.limits_at[station].iter().map(|&it| self.limits[it] * network.limits[it].amount);
+        limits.fold(self.caches[station].bound, i128::saturating_add)
+    }
+
+    fn worths(&self, network: &Network, settings: &Settings) -> (IdVec<Item, i128>, bool) {
+        let Levies { bonus: mut worth, tolls } = self.levies(network);
         let mut rest = worth.values_mut().into_slice();
         let own = |stretch: Stretch| (rest.split_off_mut(..stretch.items.len()).unwrap_or_default(), stretch);
         let stretches = network.stretches().map(own).collect();
-        crew::map(settings, stretches, |(worth, stretch)| self.add_links(network, &stretch, &tolls, worth));
-        worth
+        let add = |(worth, stretch)| self.add_links(network, &stretch, &tolls, worth);
+        let is_capped = crew::map(settings, stretches, add).contains(&true);
+        (worth, is_capped)
     }
 
-    /// Adds what each link of a stretch gains to the `worth` of the stretch's items.
-    fn add_links(&self, network: &Network, stretch: &Stretch, tolls: &[(usize, i128)], worth: &mut [i128]) {
+    /// Adds what each link of a stretch gains to the `worth` of the stretch's items. Tells whether a cap
+    /// left any of it out.
+    fn add_links(
+        &self,
+        network: &Network,
+        stretch: &Stretch,
+        tolls: &[(usize, i128)],
+        worth: &mut [i128],
+    ) -> bool {
         let first_link = network.links.span(Group::new(stretch.groups.start)).start;
         let mut tolls = tolls[tolls.partition_point(|&(link, _)| link < first_link)..].iter().peekable();
         // Each station's charge for the shape that it last saw.
         let mut charges = IdVec::<Station, (Option<Shape>, i128)>::filled(network.stations.len(), (None, 0));
+        let caps = &network.caps[network.caps.partition_point(|cap| cap.0.index() < stretch.items.start)..];
+        let caps = &caps[..caps.partition_point(|cap| cap.0.index() < stretch.items.end)];
+        let mut offers = vec![Vec::new(); caps.len()];
         for group in stretch.groups.clone().map(Group::new) {
             let demand = i128::from(network.demand[group] as u64);
             for (link, item) in network.links_of(group) {
@@ -164,9 +223,19 @@ impl Prices {
                 while let Some((_, toll)) = tolls.next_if(|&&(tolled, _)| tolled == link) {
                     margin = margin.saturating_sub(*toll);
                 }
-                worth[item.index() - stretch.items.start] += margin.max(0).wrapping_mul(demand);
+                match caps.binary_search_by_key(&item, |cap| cap.0) {
+                    Ok(at) => offers[at].extend((margin > 0).then_some((margin, network.demand[group]))),
+                    Err(_) => worth[item.index() - stretch.items.start] += margin.max(0).wrapping_mul(demand),
+                }
             }
         }
+        let mut is_capped = false;
+        for (&(item, cap), mut offers) in caps.iter().zip(offers) {
+            is_capped |= apply_cap(&mut offers, cap);
+            let gains = offers.into_iter().map(|(margin, steps)| margin * i128::from(steps));
+            worth[item.index() - stretch.items.start] += gains.sum::<i128>();
+        }
+        is_capped
     }
 
     fn pack(&mut self, network: &Network, station: Station, valued: &[(Item, i128)]) -> Packed {
@@ -181,7 +250,7 @@ impl Prices {
     }
 
     pub fn most_saved(&self, network: &Network) -> Value {
-        self.bound / network.one / network.unit * network.unit
+        network.most_saved(self.bound)
     }
 
     /// Given that these prices keep the answers with the `decided` items below `target`, marks decisions
@@ -264,6 +333,7 @@ impl Prices {
 
     /// Writes the prices into the certificate of the whole instance.
     pub fn record(&self, network: &Network, instance: &Instance, certificate: &mut Certificate) {
+        certificate.capped |= self.is_capped;
         for (limit, capacity) in network.limits.iter().filter(|&(limit, _)| self.limits[limit] > 0) {
             let station = network.stations[capacity.station].id;
             certificate.resources.insert((station, capacity.resource), self.limits[limit] as u128);

@@ -268,13 +268,74 @@ fn whole_files_prove_more_than_the_lp_can() {
     assert!(bound(1) > bound(u32::MAX));
 }
 
+/// Two fifths of the film would serve two fifths of each of its five groups, which is all that the
+/// bandwidth allows, and leave room for the clip. But a true cache holds only one of them.
+#[test]
+fn a_part_of_a_file_gets_only_that_part_of_the_bandwidth() {
+    let user = |k| json!({"id": k, "in_range": [0], "mbs_cost": 100 + k, "requests": {"film": 2}});
+    let clips = json!({"id": 5, "in_range": [0], "mbs_cost": 300, "requests": {"clip": 1}});
+    let users: Vec<_> = (0..5).map(user).chain([clips]).collect();
+    let files = json!([{"id": "film", "size": 10}, {"id": "clip", "size": 1}]);
+    let stations = json!([{"id": 0, "storage": 10, "bandwidth": 41}]);
+    let instance = caching_json(&json!({"files": files, "stations": stations, "users": users}).to_string());
+    let [network] = &presolve::split(&instance)[..] else { panic!() };
+    let (mut relaxation, settings) = (Relaxation::new(network), Settings::default());
+    relaxation.keep_files_whole();
+    (0..10).for_each(|_| relaxation.run(200, &settings));
+    let (prices, mut certificate) = (relaxation.prices(&settings), Certificate::zero(&instance));
+    assert_eq!(prices.most_saved(network), 2 * 104 + 2 * 103);
+    assert!((relaxation.value() - 414.0).abs() < 0.5, "{}", relaxation.value());
+    prices.record(network, &instance, &mut certificate);
+    assert_eq!(certificate.lower_bound(&instance), least_cost(&instance));
+}
+
+#[test]
+fn stations_by_themselves_sharpen_the_bound_and_never_pass_the_optimum() {
+    for settings in solvers() {
+        let mut sharper = 0;
+        for instance in general_instances(400).chain(wide_instances(100)) {
+            let (mut before, mut after) = (0, 0);
+            for network in presolve::split(&instance) {
+                let mut relaxation = Relaxation::new(&network);
+                relaxation.run(100, &settings);
+                relaxation.add_cuts(&settings);
+                relaxation.run(100, &settings);
+                let prices = relaxation.prices(&settings);
+                let most_saved = prices.most_saved(&network);
+                let bound = |target| stations::sharpen(&network, &prices, target, (None, 2), &settings);
+                before += most_saved;
+                after += [0, most_saved].map(|it| bound(it).unwrap().most_saved).into_iter().min().unwrap();
+            }
+            let saved = instance.cost_without_caches() - least_cost(&instance);
+            assert!((saved..=before).contains(&after), "{instance:?}");
+            sharper += usize::from(after < before);
+        }
+        assert!(sharper >= 10, "{sharper}");
+    }
+}
+
+#[test]
+fn the_stations_allow_for_the_prices_of_cuts() {
+    let (settings, mut with_cuts) = (Settings::default(), 0);
+    for network in rings(100).flat_map(|(instance, _)| presolve::split(&instance)) {
+        let policy = Policy { cuts_from: 0, ..Policy::TUNED };
+        let mut search = Search::new(&network, &policy, &settings);
+        (0..2).for_each(|round| search.pricer.turn(round, &mut search.bound, 0, &settings));
+        let prices = &search.bound.prices;
+        let found = stations::sharpen(&network, prices, 0, (None, 5), &settings).unwrap();
+        assert!(found.most_saved >= best_answer(&network).saved);
+        with_cuts += usize::from(!prices.cuts.is_empty() && !network.limits.is_empty());
+    }
+    assert!(with_cuts >= 5, "{with_cuts}");
+}
+
 #[test]
 fn neighbourhoods_mend_what_short_annealing_leaves() {
     let cost = |from| {
         let annealing_alone = Policy { first_stages: 0, first_branching: 0, ..EAGER };
         let policy = Policy { recombining_from: from, districts_from: from, ..annealing_alone };
         let found = |seed| search(&ring_road(seed, false), None, 0.0, &policy, &Settings::default()).unwrap();
-        (0..4).map(|seed| found(seed).checked.cost_ticks()).sum::<Value>()
+        (0..16).map(|seed| found(seed).checked.cost_ticks()).sum::<Value>()
     };
     assert!(cost(1) < cost(u32::MAX));
 }

@@ -31,6 +31,9 @@ const MOST_RESOURCES: usize = 4;
 /// The shifts of each parcel in a sweep: few for a flow, which is routed again at the end, and more for a packing.
 const SHIFTS: (f32, f32) = (0.5, 2.0);
 
+/// The share of a step's load that any excess counts for at the end.
+const OVERSHOOT: f32 = 0.7;
+
 /// How long and how hot one run is.
 #[derive(Clone, Copy)]
 pub struct Schedule {
@@ -66,6 +69,8 @@ struct Meter<const R: usize> {
     /// The charge for each unit, and the further one for each unit of excess.
     charge: [f32; R],
     fine: [f32; R],
+    /// What any excess counts for beyond itself.
+    overshoot: [f32; R],
 }
 
 /// v_r and ρ_r of a station's resources.
@@ -73,6 +78,8 @@ struct Meter<const R: usize> {
 struct Tariff<const R: usize> {
     price: [f32; R],
     rate: [f32; R],
+    /// In a packing, even a small excess is only mended by dropping a step, whose load is about this.
+    step: [f32; R],
 }
 
 /// Where a parcel may go, and what it saves there.
@@ -193,13 +200,15 @@ impl<const R: usize> Annealer<'_, R> {
         for (meter, tariff) in self.meters.values_mut().zip(self.tariffs.values()) {
             meter.charge = tariff.price.map(|price| (1.0 - theta).max(0.0) * price);
             meter.fine = tariff.rate.map(|rate| theta * rate);
+            meter.overshoot = tariff.step.map(|step| theta * OVERSHOOT * step);
         }
     }
 
     /// About what is saved once the excess is dropped. In the paper's model it is exact.
     fn saved(&self) -> f64 {
         let lost = |(meter, tariff): (&Meter<R>, &Tariff<R>)| {
-            (0..R).map(|r| tariff.rate[r] * meter.excess[r].max(0.0)).sum::<f32>()
+            let over = (0..R).filter(|&r| meter.excess[r] > 0.0);
+            over.map(|r| tariff.rate[r] * meter.excess[r].max(tariff.step[r])).sum::<f32>()
         };
         self.sent_value
             - self.meters.values().zip(self.tariffs.values()).map(lost).map(f64::from).sum::<f64>()

@@ -16,9 +16,9 @@ impl<const R: usize> Meter<R> {
     /// How the charges change if a load comes (`sign` 1) or goes (`sign` −1).
     #[inline(always)]
     fn cost(&self, load: &[f32; R], sign: f32) -> f32 {
-        let over = |excess: f32| if excess > 0.0 { excess } else { 0.0 };
         let mut costs = [0.0; R];
         for r in 0..R {
+            let over = |excess: f32| if excess > 0.0 { excess + self.overshoot[r] } else { 0.0 };
             let (excess, change) = (self.excess[r], sign * load[r]);
             costs[r] = self.charge[r] * change + self.fine[r] * (over(excess + change) - over(excess));
         }

@@ -84,11 +84,9 @@ impl<'a, const R: usize> Annealer<'a, R> {
         let is_in_play = |item| guide.start[item] || guide.roles[item] != Role::Never;
         let pick_of: IdVec<Item, Option<Pick>> =
             network.items.ids().map(|item| is_in_play(item).then(|| items.push(item))).collect();
-        let mut meters = IdVec::filled(
-            network.stations.len(),
-            Meter { excess: [0.0; R], charge: [0.0; R], fine: [0.0; R] },
-        );
-        let mbs = meters.push(Meter { excess: [0.0; R], charge: [0.0; R], fine: [0.0; R] });
+        let idle = Meter { excess: [0.0; R], charge: [0.0; R], fine: [0.0; R], overshoot: [0.0; R] };
+        let mut meters = IdVec::filled(network.stations.len(), idle);
+        let mbs = meters.push(idle);
         let mut annealer = Self {
             network,
             is_cached: items.values().map(|&item| guide.start[item]).collect(),
@@ -101,7 +99,7 @@ impl<'a, const R: usize> Annealer<'a, R> {
             contents: IdVec::default(),
             movable: Vec::new(),
             may_leave: network.routing == Routing::Packing || !network.has_equal_savings(),
-            tariffs: IdVec::filled(meters.len(), Tariff { price: [0.0; R], rate: [0.0; R] }),
+            tariffs: IdVec::filled(meters.len(), Tariff { price: [0.0; R], rate: [0.0; R], step: [0.0; R] }),
             meters,
             mbs,
             shelves: Vec::new(),
@@ -174,10 +172,12 @@ impl<'a, const R: usize> Annealer<'a, R> {
     fn set_meters(&mut self, guide: &Guide, resources: &[ResourceId]) {
         const EXACT: f64 = (1 << 23) as f64;
         let network = self.network;
-        let mut in_range = IdVec::<Station, (f64, [f64; R])>::filled(network.stations.len(), (0.0, [0.0; R]));
+        let mut in_range =
+            IdVec::<Station, (f64, [f64; R], f64)>::filled(network.stations.len(), (0.0, [0.0; R], 0.0));
         for (parcel, ways) in self.ways.iter() {
             for way in ways {
-                let (value, loads) = &mut in_range[way.station];
+                let (value, loads, steps) = &mut in_range[way.station];
+                *steps += self.contents[parcel].1 as f64;
                 *value += f64::from(way.value);
                 (0..R).for_each(|r| loads[r] += f64::from(self.parcels[parcel].load[r]));
             }
@@ -189,12 +189,16 @@ impl<'a, const R: usize> Annealer<'a, R> {
         }
         for (limit, capacity) in network.limits.iter() {
             let Some(r) = resources.iter().position(|&it| it == capacity.resource) else { continue };
-            let ((value, loads), amount) = (in_range[capacity.station], capacity.amount as f64 / units[r]);
+            let ((value, loads, steps), amount) =
+                (in_range[capacity.station], capacity.amount as f64 / units[r]);
             let price =
                 guide.limit_prices[limit] * network.grain / approximately(network.unit) / amount as f32;
             let tariff = &mut self.tariffs[capacity.station];
             (tariff.price[r], tariff.rate[r]) =
                 (price, price.max((value * units[r] / loads[r].max(1.0)) as f32));
+            if network.routing == Routing::Packing {
+                tariff.step[r] = (loads[r] / units[r] / steps.max(1.0)) as f32;
+            }
             self.meters[capacity.station].excess[r] = -amount.min(EXACT).floor() as f32;
         }
     }

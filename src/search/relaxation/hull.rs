@@ -14,13 +14,11 @@ const MOST_CACHES: usize = 48;
 const EXCHANGES: usize = 6;
 /// The steps between knapsacks: few while they find better caches, and more once they do not.
 const PAUSES: (u32, u32) = (16, 128);
-/// A cache need not be the best to help; the bound itself is computed again exactly.
-const KNAPSACK_STATES: u64 = 500;
+/// Near the best prices many caches tie, and a shorter search misses those that the bound then finds.
+const KNAPSACK_STATES: u64 = 5_000;
 
 #[derive(Clone)]
 pub struct Hull {
-    /// The station's first block among the shard's items.
-    pub first_block: usize,
     /// The average of the caches.
     pub point: Vec<Lanes>,
     /// Where the projection is to aim, and each item's weight in the distance.
@@ -46,10 +44,10 @@ struct Cache {
 }
 
 impl Hull {
-    pub fn new(first_block: usize, metric: Vec<Lanes>, sizes: Vec<i128>, storage: i128) -> Self {
+    pub fn new(metric: Vec<Lanes>, sizes: Vec<i128>, storage: i128) -> Self {
         let point = vec![Lanes::default(); metric.len()];
         let (target, caches) = (point.clone(), Vec::new());
-        Self { first_block, point, target, metric, sizes, storage, caches, wait: 0, pause: PAUSES.0 }
+        Self { point, target, metric, sizes, storage, caches, wait: 0, pause: PAUSES.0 }
     }
 
     /// Adds a cache, given by the places of its items.

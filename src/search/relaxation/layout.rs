@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 
 use super::hull::Hull;
 use super::lanes::{Anchored, Lanes, WIDTH};
-use super::shard::{CutRow, Groups, Items, Links, Shard};
+use super::shard::{CapRow, CutRow, Groups, Items, Links, Shard, Shelf};
 use super::{Relaxation, STORAGE, WEIGHT, hold};
 use crate::base::crew;
 use crate::base::ids::{Id, Lists};
@@ -46,6 +46,11 @@ impl Notes {
     fn of(&mut self, item: Item) -> &mut (f32, u32) {
         &mut self.items[item.index() - self.first.index()]
     }
+}
+
+/// Gives a further row so much of a variable's budget.
+fn shorten(step: &mut f32, budget: f32) {
+    *step = 1.0 / (1.0 / *step + WEIGHT * budget);
 }
 
 impl Relaxation<'_> {
@@ -101,6 +106,7 @@ impl Relaxation<'_> {
         let mut shard = Shard { activity: vec![0.0; self.rows.len()], ..Shard::default() };
         self.lay_out_items(&mut shard, items, &mut notes);
         self.lay_out_groups(&mut shard, groups, &mut notes);
+        self.lay_out_caps(&mut shard, first..=last, &notes);
         self.lay_out_cuts(&mut shard, first..=last, &notes);
         if self.has_hulls {
             self.lay_out_hulls(&mut shard, &mut notes);
@@ -114,7 +120,16 @@ impl Relaxation<'_> {
         for (station, items) in Lists::<Station, Item>::grouped(network.stations.len(), located).iter() {
             let (storage, limits) =
                 (approximately(network.stations[station].storage.max(1)), &network.limits_at[station]);
-            let first_row = limits.first().map_or(0, |&limit| self.row_of(limit)) as u32;
+            let first_row = limits.first().map_or(0, |&limit| self.row_of(limit));
+            let blocks = shard.items.len()..shard.items.len() + items.len().div_ceil(WIDTH);
+            if !blocks.is_empty() {
+                shard.shelves.push(Shelf {
+                    station,
+                    blocks,
+                    limit_rows: first_row..first_row + limits.len(),
+                    hull: None,
+                });
+            }
             for block in items.chunks(WIDTH) {
                 let lanes = |value: &dyn Fn(Item) -> f32| {
                     Lanes::from_fn(|at| block.get(at).map_or(0.0, |&item| value(item)))
@@ -135,9 +150,6 @@ impl Relaxation<'_> {
                     step: lanes(&|item| 1.0 / (WEIGHT * (1.0 + STORAGE) * notes.reach(item))),
                     size,
                     bonus: Lanes::default(),
-                    projected: None,
-                    storage_row: station.index() as u32,
-                    limit_rows: first_row..first_row + limits.len() as u32,
                 });
             }
         }
@@ -195,6 +207,37 @@ impl Relaxation<'_> {
         }
     }
 
+    /// Gives each working item with a cap its row, which takes W_g of each link and a part of the item's reach.
+    fn lay_out_caps(&self, shard: &mut Shard, items: RangeInclusive<Item>, notes: &Notes) {
+        let caps = self.network.caps.iter().enumerate();
+        let mut caps = caps.filter(|(_, (item, _))| items.contains(item) && self.working[*item]).peekable();
+        if caps.peek().is_none() {
+            return;
+        }
+        let (mut rows, mut norms) = (vec![None; shard.item_ids.len() + 1], Vec::new());
+        for (index, &(item, cap)) in caps {
+            let (column, budget) = (notes.column(item) as usize, STORAGE * notes.reach(item));
+            shorten(&mut shard.items[column / WIDTH].step.0[column % WIDTH], budget);
+            rows[column] = Some(norms.len());
+            norms.push(cap as f32 * (cap as f32 / budget));
+            let price = Anchored::at(self.cap_prices[index]);
+            shard.caps.push(CapRow { index, price, step: 0.0, column, cap: cap as f32 });
+        }
+        let mut rest = shard.links.iter_mut();
+        for groups in &shard.groups {
+            for links in rest.by_ref().take(groups.links) {
+                for lane in 0..WIDTH {
+                    if let Some(row) = rows[links.column[lane] as usize] {
+                        shorten(&mut links.step.0[lane], 1.0);
+                        norms[row] += groups.demand.0[lane] * groups.demand_by_weight.0[lane];
+                    }
+                }
+            }
+        }
+        shard.caps.iter_mut().zip(norms).for_each(|(row, norm)| row.step = WEIGHT / norm);
+        shard.credit_caps();
+    }
+
     /// Finds the links and columns of the cuts on the shard's `items`, and shortens their steps.
     fn lay_out_cuts(&self, shard: &mut Shard, items: RangeInclusive<Item>, notes: &Notes) {
         let network = self.network;
@@ -207,7 +250,6 @@ impl Relaxation<'_> {
         let last = shard.group_ids.iter().max().map_or(first, |&last| network.links.span(last).end);
         let mut lane_of = vec![0_u32; last - first];
         shard.places().for_each(|(link, at)| lane_of[link - first] = at as u32);
-        let shorten = |step: &mut f32, budget: f32| *step = 1.0 / (1.0 / *step + WEIGHT * budget);
         for (index, (cut, price)) in cuts {
             let mut links = Vec::new();
             for (group, items) in cut.sets.iter() {
@@ -249,20 +291,16 @@ impl Relaxation<'_> {
     fn lay_out_hulls(&self, shard: &mut Shard, notes: &mut Notes) {
         /// A new hull gets near the point with so many knapsacks.
         const FIRST_CACHES: usize = 6;
-        let (network, mut end) = (self.network, 0);
-        for blocks in shard.items.chunk_by(|a, b| a.storage_row == b.storage_row) {
-            let (station, first) = (Station::new(blocks[0].storage_row as usize), end);
-            end += blocks.len();
-            if network.stations[station].slots.is_some() {
-                continue;
-            }
+        let network = self.network;
+        for shelf in shard.shelves.iter_mut().filter(|it| network.stations[it.station].slots.is_none()) {
+            let (station, first, end) = (shelf.station, shelf.blocks.start, shelf.blocks.end);
+            let blocks = &shard.items[first..end];
             notes.norms[station.index()] = 0.0;
             let metric =
                 |items: &Items| Lanes(items.step.0.map(|step| if step > 0.0 { 1.0 / step } else { 0.0 }));
             let sizes =
                 shard.item_ids[first * WIDTH..end * WIDTH].iter().flatten().map(|&item| network.size(item));
             let mut hull = Hull::new(
-                first,
                 blocks.iter().map(metric).collect(),
                 sizes.collect(),
                 network.stations[station].storage,
@@ -275,7 +313,7 @@ impl Relaxation<'_> {
                 hull.target = blocks.iter().map(|items| items.x.value).collect();
                 (0..FIRST_CACHES).for_each(|_| hull.project(true));
             }
-            shard.hulls.push(hull);
+            shelf.hull = Some(hull.into());
         }
     }
 
@@ -290,14 +328,14 @@ impl Relaxation<'_> {
                 let links = &shard.links[at / WIDTH];
                 (point.f[link], point.z[link]) = (links.f.value.0[at % WIDTH], links.z.value.0[at % WIDTH]);
             }
-            for hull in &shard.hulls {
-                let (station, items) =
-                    (shard.items[hull.first_block].storage_row, &shard.item_ids[hull.first_block * WIDTH..]);
+            for (shelf, hull) in shard.shelves.iter().filter_map(|it| Some((it, it.hull.as_ref()?))) {
+                let items = &shard.item_ids[shelf.blocks.start * WIDTH..];
                 let caches = hull
                     .caches()
                     .map(|(weight, places)| (weight, places.filter_map(|at| items[at]).collect()));
-                point.caches[Station::new(station as usize)] = caches.collect();
+                point.caches[shelf.station] = caches.collect();
             }
+            shard.caps.iter().for_each(|row| self.cap_prices[row.index] = row.price.value);
             shard.cuts.iter().for_each(|row| self.cuts[row.index].1 = row.price.value);
         }
     }

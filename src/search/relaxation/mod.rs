@@ -4,6 +4,7 @@
 //! ```text
 //! maximise Σ λ_g s_gn f_gn   subject to   Σ_n f_gn ≤ 1                 (u_g)     f_gn ≤ x_ni               (z_gn)
 //!                                         Σ_g λ_g use f_gn ≤ amount_r  (v_r)     Σ_i size x_ni ≤ storage   (μ_n)
+//!                                         Σ_g λ_g f_gn ≤ cap_ni x_ni   (t_ni)
 //! ```
 //!
 //! Values count in the network's grain. W_g is what group g saves on its best link, and u and z are
@@ -57,6 +58,8 @@ pub struct Relaxation<'a> {
     /// The storages, then the limits.
     rows: Vec<Row>,
     cuts: Vec<(OddCut, f32)>,
+    /// t for each of the network's caps.
+    cap_prices: Vec<f32>,
     /// The items that branching has put in or out.
     pub decided: Vec<(Item, bool)>,
     has_hulls: bool,
@@ -87,6 +90,7 @@ impl<'a> Relaxation<'a> {
             working,
             rows,
             cuts: Vec::new(),
+            cap_prices: vec![0.0; network.caps.len()],
             decided: Vec::new(),
             has_hulls: false,
             shards: Vec::new(),

@@ -3,13 +3,14 @@
 //! Files meet only in the rows of storage and limits, so shards step side by side. Within a shard, eight
 //! items of one station form a block, and so do eight groups with about as many links.
 
-use std::ops::Add;
+use std::ops::{Add, Range};
 use std::sync::Arc;
 
 use super::hull::Hull;
 use super::lanes::{Anchored, Lanes, WIDTH};
 use super::{Row, WEIGHT};
-use crate::search::network::{Group, Item};
+use crate::base::ids::Id;
+use crate::search::network::{Group, Item, Station};
 
 /// The items of a block; a spare lane has a step of 0.
 #[derive(Clone, Default)]
@@ -20,11 +21,17 @@ pub struct Items {
     pub size: Lanes,
     /// A reward for caching, which only rounding and branching give.
     pub bonus: Lanes,
-    /// Where the station has a hull: the next x.
-    pub projected: Option<Lanes>,
-    pub storage_row: u32,
-    /// The rows of the station's limits. Each has one entry in the shard's `uses`.
-    pub limit_rows: std::ops::Range<u32>,
+}
+
+/// The blocks of one station's items.
+#[derive(Clone)]
+pub struct Shelf {
+    pub station: Station,
+    pub blocks: Range<usize>,
+    /// The rows of its limits. Each block has one entry for each in the shard's `uses`.
+    pub limit_rows: Range<usize>,
+    /// It takes the place of the storage row.
+    pub hull: Option<Box<Hull>>,
 }
 
 #[derive(Clone, Default)]
@@ -64,16 +71,29 @@ pub struct CutRow {
     pub columns: Arc<[(usize, f32)]>,
 }
 
+/// Without this row, a small share of a large and popular file could take all of a station's bandwidth.
+#[derive(Clone)]
+pub struct CapRow {
+    /// Its place among the network's caps.
+    pub index: usize,
+    /// For one step.
+    pub price: Anchored<f32>,
+    pub step: f32,
+    pub column: usize,
+    pub cap: f32,
+}
+
 #[derive(Clone, Default)]
 pub struct Shard {
+    pub shelves: Vec<Shelf>,
     pub items: Vec<Items>,
     pub uses: Vec<Lanes>,
     pub groups: Vec<Groups>,
     pub links: Vec<Links>,
+    pub caps: Vec<CapRow>,
     pub cuts: Vec<CutRow>,
     /// The place of each link in a cut, and its saving before tolls.
     pub tolled: Vec<(usize, f32)>,
-    pub hulls: Vec<Hull>,
     /// What links read of each column: the reflected x, and the price of the limits for a step.
     pub offered: [Vec<[f32; WIDTH]>; 2],
     /// What links add up for each column during a step: Σ W_g z, and the steps that it serves.
@@ -102,11 +122,12 @@ impl<const RESTART: bool> pulp::WithSimd for Step<'_, RESTART> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
         let Self { shard, rows, pull } = self;
-        shard.project();
         shard.step_items::<RESTART>(rows, Lanes::all(pull));
         shard.charge_limits(rows);
         shard.step_links::<RESTART>(Lanes::all(pull));
+        shard.step_caps::<RESTART>(pull);
         shard.collect();
+        shard.credit_caps();
         shard.step_cuts::<RESTART>(pull);
     }
 }
@@ -117,29 +138,27 @@ impl Shard {
         pulp::Arch::new().dispatch(Step::<RESTART> { shard: self, rows, pull });
     }
 
-    #[inline(always)]
-    fn project(&mut self) {
-        for hull in &mut self.hulls {
-            let (items, worth) = (&mut self.items[hull.first_block..], &self.worth[hull.first_block..]);
-            for ((target, items), &worth) in hull.target.iter_mut().zip(&*items).zip(worth) {
-                *target = items.x.value + items.step * (worth + items.bonus);
-            }
-            hull.project(false);
-            items.iter_mut().zip(&hull.point).for_each(|(items, &x)| items.projected = Some(x));
-        }
-    }
-
+    /// Also sums each storage row, while the items are at hand.
     #[inline(always)]
     fn step_items<const RESTART: bool>(&mut self, rows: &[Row], pull: Lanes) {
-        for ((items, &worth), share) in self.items.iter_mut().zip(&self.worth).zip(&mut self.offered[0]) {
-            let rent = Lanes::all(rows[items.storage_row as usize].price.value) * items.size;
-            let next = match self.hulls.is_empty() || items.projected.is_none() {
-                true => {
-                    (items.x.value + items.step * (worth + items.bonus - rent)).at_least_zero().at_most_one()
+        for Shelf { station, blocks, hull, .. } in &mut self.shelves {
+            let (items, worth) = (&mut self.items[blocks.clone()], &self.worth[blocks.clone()]);
+            if let Some(hull) = hull {
+                for ((target, items), &worth) in hull.target.iter_mut().zip(&*items).zip(worth) {
+                    *target = items.x.value + items.step * (worth + items.bonus);
                 }
-                false => items.projected.unwrap_or_default(),
-            };
-            *share = items.x.advance::<RESTART>(next, pull).0;
+                hull.project(false);
+            }
+            let (rent, mut stored) = (Lanes::all(rows[station.index()].price.value), Lanes::default());
+            let shares = &mut self.offered[0][blocks.clone()];
+            for (at, ((items, &worth), share)) in items.iter_mut().zip(worth).zip(shares).enumerate() {
+                let moved = items.x.value + items.step * (worth + items.bonus - rent * items.size);
+                let next =
+                    if let Some(hull) = hull { hull.point[at] } else { moved.at_least_zero().at_most_one() };
+                let x = items.x.advance::<RESTART>(next, pull);
+                (*share, stored) = (x.0, stored + items.size * x);
+            }
+            self.activity[station.index()] = stored.sum();
         }
     }
 
@@ -175,29 +194,40 @@ impl Shard {
         }
     }
 
-    /// Takes each column's worth from what the links have added up, and each row's activity.
+    /// Takes each column's worth from what the links have added up, and each limit's activity.
     #[inline(always)]
     fn collect(&mut self) {
-        let (mut uses, mut first) = (self.uses.as_slice(), 0);
-        for blocks in self.items.chunk_by(|a, b| a.storage_row == b.storage_row) {
-            let (span, rows) = (first..first + blocks.len(), blocks[0].limit_rows.clone());
-            let (own, collected) =
-                (uses.split_off(..blocks.len() * rows.len()), &mut self.collected[span.clone()]);
-            let stored =
-                blocks.iter().zip(&self.offered[0][span.clone()]).map(|(items, &x)| items.size * Lanes(x));
-            self.activity[blocks[0].storage_row as usize] = stored.fold(Lanes::default(), Add::add).sum();
-            for (nth, row) in rows.clone().enumerate() {
-                let usages = own.unwrap_or_default().chunks_exact(rows.len()).map(|uses| uses[nth]);
-                let used = collected
-                    .iter()
-                    .zip(usages)
-                    .map(|(sums, usage)| Lanes::from_fn(|at| sums[at][1]) * usage);
-                self.activity[row as usize] = used.fold(Lanes::default(), Add::add).sum();
+        let mut uses = self.uses.as_slice();
+        for Shelf { blocks, limit_rows, .. } in &self.shelves {
+            let collected = &mut self.collected[blocks.clone()];
+            let own = uses.split_off(..blocks.len() * limit_rows.len()).unwrap_or_default();
+            for (nth, row) in limit_rows.clone().enumerate() {
+                let mut used = Lanes::default();
+                for (block, sums) in collected.iter().enumerate() {
+                    used = used + Lanes::from_fn(|at| sums[at][1]) * own[block * limit_rows.len() + nth];
+                }
+                self.activity[row] = used.sum();
             }
-            for (worth, sums) in self.worth[span.clone()].iter_mut().zip(collected) {
+            for (worth, sums) in self.worth[blocks.clone()].iter_mut().zip(collected) {
                 (*worth, *sums) = (Lanes::from_fn(|at| sums[at][0]), Default::default());
             }
-            first = span.end;
+        }
+    }
+
+    #[inline(always)]
+    fn step_caps<const RESTART: bool>(&mut self, pull: f32) {
+        let (shares, collected) = (self.offered[0].as_flattened(), self.collected.as_flattened());
+        for row in &mut self.caps {
+            let excess = collected[row.column][1] - row.cap * shares[row.column];
+            row.price.advance::<RESTART>((row.price.value + row.step * excess).max(0.0), pull);
+        }
+    }
+
+    /// Adds the caps' prices to the worth of their items.
+    #[inline(always)]
+    pub fn credit_caps(&mut self) {
+        for CapRow { price, column, cap, .. } in &self.caps {
+            self.worth[column / WIDTH].0[column % WIDTH] += cap * price.value;
         }
     }
 
@@ -243,22 +273,30 @@ impl Shard {
             });
             (gains.fold(groups.u.value, Add::add) * groups.weight).sum()
         });
-        let of_items = self.items.iter().zip(&self.worth).map(|(items, &worth)| {
-            let rent = Lanes::all(rows[items.storage_row as usize].price.value) * items.size;
-            (items.x.value * (worth - rent)).sum()
+        let of_items = self.shelves.iter().flat_map(|shelf| {
+            let rent = Lanes::all(rows[shelf.station.index()].price.value);
+            let own = shelf.blocks.clone().map(|at| (&self.items[at], self.worth[at]));
+            own.map(move |(items, worth)| (items.x.value * (worth - rent * items.size)).sum())
         });
         let of_cuts = self.cuts.iter().map(|row| row.price.value * row.constant);
         of_groups.chain(of_items).chain(of_cuts).map(f64::from).sum()
     }
 
-    /// Sets the price of the limits for a step of each column.
+    /// Sets the price of the limits and caps for a step of each column.
     #[inline(always)]
     pub fn charge_limits(&mut self, rows: &[Row]) {
         let mut uses = self.uses.iter();
-        for (items, toll) in self.items.iter().zip(&mut self.offered[1]) {
-            let charges = items.limit_rows.clone().zip(&mut uses);
-            let charges = charges.map(|(row, &usage)| Lanes::all(rows[row as usize].price.value) * usage);
-            *toll = charges.fold(Lanes::default(), Add::add).0;
+        for Shelf { blocks, limit_rows, .. } in &self.shelves {
+            let rows = &rows[limit_rows.clone()];
+            for toll in &mut self.offered[1][blocks.clone()] {
+                let mut charge = Lanes::default();
+                for (row, &usage) in rows.iter().zip(&mut uses) {
+                    charge = charge + Lanes::all(row.price.value) * usage;
+                }
+                *toll = charge.0;
+            }
         }
+        let tolls = self.offered[1].as_flattened_mut();
+        self.caps.iter().for_each(|row| tolls[row.column] += row.price.value);
     }
 }

@@ -5,6 +5,7 @@ use super::rows::{CutRow, Sum};
 use crate::base::ids::IdVec;
 use crate::graph::knapsack;
 use crate::search::network::{Limit, Station, Value};
+use crate::search::prices::apply_cap;
 
 /// The states that a station's knapsack may take at one node; far fewer than the checker allows.
 const KNAPSACK_EFFORT: u64 = 1 << 14;
@@ -220,7 +221,8 @@ impl Bound {
             for &link in links {
                 offers.extend(Some(offer(link)?).filter(|&(margin, _)| margin > 0));
             }
-            best_offers(bonus, &mut offers, most_steps)
+            apply_cap(&mut offers, most_steps);
+            offers.iter().try_fold(bonus, |worth, &(margin, steps)| add(worth, margin, steps.into()))
         };
         for (station, items) in core.free_at.iter() {
             let (mut room, mut undecided) = (core.room[station], Vec::new());
@@ -271,16 +273,4 @@ impl Bound {
         }
         fixed
     }
-}
-
-/// `start` plus the best `most` steps among offers of so many steps at a margin.
-fn best_offers(start: i128, offers: &mut [(i128, i64)], mut most: i64) -> Option<i128> {
-    if offers.iter().map(|offer| offer.1).sum::<i64>() > most {
-        offers.sort_unstable_by(|a, b| b.cmp(a));
-    }
-    offers.iter().try_fold(start, |worth, &(margin, steps)| {
-        let served = steps.min(most);
-        most -= served;
-        add(worth, margin, served.into())
-    })
 }
