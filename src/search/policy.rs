@@ -4,7 +4,7 @@
 use rand::Rng;
 
 use super::anneal::Schedule;
-use super::network::Network;
+use super::network::{Network, Value};
 use super::relaxation::Rounding;
 use crate::base::settings::Random;
 use crate::caching::Routing;
@@ -48,6 +48,12 @@ pub struct Policy {
     /// prices mostly guide, and later. Nor has one within this share of the gap.
     pub converged: (f64, f64),
     pub converged_share: f64,
+    /// That error is an estimate, and also looks small while the prices still drift. With at most so many links,
+    /// steps cost far less than a tree, so the relaxation is *patient*: it asks for these errors, may take so many
+    /// times the steps after the first round, and keeps files whole a round sooner.
+    pub patient_up_to: usize,
+    pub patiently_converged: (f64, f64),
+    pub patience: usize,
     /// The working set is only revised for a gain of this share of the relaxation's error.
     pub least_gain: f64,
 
@@ -131,6 +137,9 @@ impl Policy {
         restart_steps: (25, 200),
         converged: (0.3, 0.03),
         converged_share: 0.01,
+        patient_up_to: 2_000,
+        patiently_converged: (0.03, 0.001),
+        patience: 4,
         least_gain: 0.2,
         rounding_first_from: 200_000,
         first_stages: 15,
@@ -178,6 +187,7 @@ impl Policy {
         Self {
             first_steps: self.first_steps / 2,
             cut_batches: 1,
+            patient_up_to: 0,
             whole_files_from: u32::MAX,
             rounding_first_from: usize::MAX,
             more_chains: &[],
@@ -198,6 +208,25 @@ impl Policy {
         let is_outdone = network.has_equal_sizes()
             && (self.threads_from as usize..20 * network.demand.len()).contains(&links);
         links <= self.greedy_up_to && !is_outdone
+    }
+
+    fn is_patient(&self, network: &Network) -> bool {
+        network.link_count() <= self.patient_up_to
+    }
+
+    /// The steps of one run of the relaxation, and the error at which it ends sooner.
+    pub fn relaxing(&self, network: &Network, round: u32, gap: Value) -> (usize, f64) {
+        let (unit, steps) = (network.unit as f64, self.cut_steps.0 + self.cut_steps.1 * round as usize);
+        match (round, self.is_patient(network)) {
+            (0, true) => (self.first_steps, self.patiently_converged.0 * unit),
+            (0, false) => (self.first_steps, self.converged.0 * unit),
+            (_, true) => (self.patience * steps, self.patiently_converged.1 * unit),
+            (_, false) => (steps, (self.converged.1 * unit).max(self.converged_share * gap as f64)),
+        }
+    }
+
+    pub fn keeps_files_whole(&self, network: &Network, round: u32) -> bool {
+        round + u32::from(self.is_patient(network)) >= self.whole_files_from
     }
 
     pub fn chains(&self, round: u32) -> usize {

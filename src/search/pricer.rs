@@ -18,21 +18,18 @@ impl<'a> Pricer<'a> {
 
     /// It stops early if the bound comes down to what is `saved`.
     pub fn turn(&mut self, round: u32, bound: &mut Bound, saved: Value, settings: &Settings) {
-        let Policy { first_steps, cuts_from, cut_batches, cut_steps: (steps, growth), .. } = *self.policy;
-        let (converged, unit) = (self.policy.converged, self.relaxation.network.unit as f64);
+        let Policy { cuts_from, cut_batches, .. } = *self.policy;
         if round == 0 {
-            return self.relax(first_steps, converged.0 * unit, bound, saved, settings);
+            return self.relax(round, bound, saved, settings);
         }
-        if round >= self.policy.whole_files_from {
+        if self.policy.keeps_files_whole(self.relaxation.network, round) {
             self.relaxation.keep_files_whole();
         }
         for _ in 0..cut_batches.min(round + 1) {
             let before = bound.prices.bound;
             let is_wanted = self.relaxation.network.link_count() >= cuts_from && bound.most_saved > saved;
             let has_cuts = is_wanted && !settings.should_stop() && self.relaxation.add_cuts(settings);
-            let enough =
-                (converged.1 * unit).max(self.policy.converged_share * (bound.most_saved - saved) as f64);
-            self.relax(steps + growth * round as usize, enough, bound, saved, settings);
+            self.relax(round, bound, saved, settings);
             let gap = before - saved * self.relaxation.network.one;
             if !has_cuts || before - bound.prices.bound < gap / self.policy.least_progress {
                 break;
@@ -40,9 +37,10 @@ impl<'a> Pricer<'a> {
         }
     }
 
-    /// Runs the relaxation until its error is small `enough`, or for about `budget` steps.
-    fn relax(&mut self, budget: usize, enough: f64, bound: &mut Bound, saved: Value, settings: &Settings) {
+    /// Runs the relaxation until its error is small enough, or for about the round's budget of steps.
+    fn relax(&mut self, round: u32, bound: &mut Bound, saved: Value, settings: &Settings) {
         let (network, (mut steps, most_steps)) = (self.relaxation.network, self.policy.restart_steps);
+        let (budget, enough) = self.policy.relaxing(network, round, bound.most_saved - saved);
         let mut spent = 0;
         while spent < budget && bound.most_saved > saved && !settings.should_stop() {
             self.relaxation.run(steps, settings);

@@ -11,6 +11,7 @@ use super::restrict::{Fixing, Fixings};
 use super::*;
 use crate::base::settings::random;
 use crate::caching::enumerate;
+use crate::study::Scenario;
 use crate::testing::{
     caching_json, general_instances, least_cost, least_cost_within, solvers, wide_instances,
 };
@@ -256,6 +257,21 @@ fn the_number_of_threads_changes_no_answer() {
         let (one, three) = (on(1), on(3));
         assert_eq!((one.checked.solution(), one.certificate), (three.checked.solution(), three.certificate));
     }
+}
+
+#[test]
+fn patient_prices_alone_prove_the_papers_default_instances() {
+    let instances: Vec<_> = (1..=40).map(|seed| Scenario::default().generate(seed).unwrap()).collect();
+    let unproven = |patient_up_to| {
+        let policy = Policy { rounds: 2, first_branching: 0, patient_up_to, ..Policy::TUNED };
+        let is_open = |instance: &&Instance| {
+            let found = search(instance, None, 0.0, &policy, &Settings::default()).unwrap();
+            found.certificate.unwrap().lower_bound(instance) < found.checked.cost_ticks()
+        };
+        instances.iter().filter(is_open).count()
+    };
+    assert_eq!(unproven(Policy::TUNED.patient_up_to), 0);
+    assert!(unproven(0) > 0);
 }
 
 #[test]
