@@ -28,7 +28,7 @@ const PRICING: usize = 20;
 const LEAST_GAIN: f64 = 0.3;
 /// A node is rounded after so many steps, and later after each twentieth of those taken.
 const ROUNDING_PAUSE: usize = 1_500;
-const ROUNDING: Rounding = Rounding { stages: 50, force: 0.3, haste: 0.6 };
+const ROUNDING: Rounding = Rounding { stages: 50, force: 0.3, haste: 0.6, shedding: None };
 /// Among so many split items, a node tries out one without a record, or four until `KNOWN` have one.
 const CANDIDATES: usize = 60;
 const KNOWN: usize = 20;

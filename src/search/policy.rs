@@ -238,7 +238,7 @@ impl Policy {
         if round == 0 {
             let is_due =
                 network.is_settled_by_placement() && network.link_count() >= self.rounding_first_from;
-            return is_due.then_some(Rounding { stages: 100, force: 0.25, haste: 0.8 });
+            return is_due.then_some(Rounding { stages: 100, force: 0.25, haste: 0.8, shedding: Some(33) });
         }
         let stages = (self.first_stages << round.min(LAST_DOUBLING)) / self.chains(round);
         Some(if network.has_equal_sizes() {
@@ -246,9 +246,10 @@ impl Policy {
                 stages: stages.min(self.most_stages.0),
                 force: 0.35,
                 haste: random.random_range(0.2..0.9),
+                shedding: None,
             }
         } else {
-            Rounding { stages: stages.min(self.most_stages.1), force: 0.3, haste: 0.0 }
+            Rounding { stages: stages.min(self.most_stages.1), force: 0.3, haste: 0.0, shedding: None }
         })
     }
 

@@ -232,19 +232,21 @@ fn prices_bound_the_answers_that_keep_the_decisions_which_they_blame() {
 }
 
 #[test]
-fn rounding_beats_taking_the_largest_shares() {
-    let (settings, mut gain) = (Settings::default(), 0);
+fn rounding_beats_taking_the_largest_shares_with_or_without_shedding() {
+    let (settings, mut gains) = (Settings::default(), [0; 2]);
     for network in (0..6).flat_map(|seed| presolve::split(&ring_road(seed, false))) {
         let mut relaxation = Relaxation::new(&network);
         relaxation.run(400, &settings);
-        let saved = |stages| {
-            let rounding = Rounding { stages, force: 0.3, haste: 0.5 };
+        let saved = |stages, shedding| {
+            let rounding = Rounding { stages, force: 0.3, haste: 0.5, shedding };
             let shares = relaxation.rounded(rounding, &mut random(0, 0), &settings);
             network.route(network.densest(1.0, |item| shares[item])).saved
         };
-        gain += saved(100) - saved(0);
+        for (gain, shedding) in gains.iter_mut().zip([None, Some(33)]) {
+            *gain += saved(100, shedding) - saved(0, None);
+        }
     }
-    assert!(gain > 0, "{gain}");
+    assert!(gains.iter().all(|&gain| gain > 0), "{gains:?}");
 }
 
 #[test]

@@ -4,6 +4,8 @@
 //! LP infeasible. The reward grows with time, and faster for an item of a large reach. So the popular files
 //! settle first, and the rare ones then fill the gaps that this leaves.
 
+use std::ops::RangeInclusive;
+
 use rand::{Rng, RngCore};
 
 use super::lanes::Lanes;
@@ -25,6 +27,8 @@ pub struct Rounding {
     /// The last reward moves an item of reach r by `force` · r^`haste` times its lean in a step.
     pub force: f32,
     pub haste: f32,
+    /// After so many stages, the items at 0 leave the working set. Few of them would come back.
+    pub shedding: Option<usize>,
 }
 
 impl Rounding {
@@ -36,15 +40,41 @@ impl Rounding {
 impl Relaxation<'_> {
     /// The share of each item that is cached at the end: 0 or 1 for nearly all.
     pub fn rounded(&self, rounding: Rounding, draws: &mut Random, settings: &Settings) -> IdVec<Item, f32> {
-        let (mut shards, mut rows) = (self.shards.clone(), self.rows.clone());
+        let (mut copy, pause) = (self.clone(), rounding.shedding.unwrap_or(rounding.stages));
+        copy.polarise(1..=pause, rounding, draws, settings);
+        if pause < rounding.stages && !settings.should_stop() {
+            copy.shed(settings);
+            copy.polarise(pause + 1..=rounding.stages, rounding, draws, settings);
+        }
+        let mut shares = copy.point.x;
+        copy.shards.iter().flat_map(Shard::shares).for_each(|(item, x)| shares[item] = x);
+        shares
+    }
+
+    fn shed(&mut self, settings: &Settings) {
+        self.read_back();
+        self.working = self.point.x.values().map(|&x| x > 0.0).collect();
+        self.shards.clear();
+        self.lay_out(settings);
+    }
+
+    /// Runs some stages on shards that have no rewards yet.
+    fn polarise(
+        &mut self,
+        stages: RangeInclusive<usize>,
+        rounding: Rounding,
+        draws: &mut Random,
+        settings: &Settings,
+    ) {
+        let Self { shards, rows, .. } = self;
         let scale = |step: f32| if step > 0.0 { libm::powf(step, -1.0 - rounding.haste) } else { 0.0 };
         // For each shard: what holds its decided items, the scale of each reward, and its own draws.
         let mut pushes: Vec<(Vec<(Lanes, Lanes)>, Random)> = Vec::new();
-        for shard in &shards {
+        for shard in &*shards {
             let scales = shard.items.iter().map(|items| (items.bonus, Lanes(items.step.0.map(scale))));
             pushes.push((scales.collect(), random(draws.random(), 0)));
         }
-        for stage in (1..=rounding.stages).take_while(|_| !settings.should_stop()) {
+        for stage in stages.take_while(|_| !settings.should_stop()) {
             let force = Lanes::all(
                 rounding.force * (stage * stage) as f32 / (rounding.stages * rounding.stages) as f32,
             );
@@ -55,10 +85,7 @@ impl Relaxation<'_> {
                     items.bonus = held + force * scale * (items.x.value - threshold);
                 }
             });
-            run(&mut shards, &mut rows, STEPS, settings);
+            run(shards, rows, STEPS, settings);
         }
-        let mut shares = self.point.x.clone();
-        shards.iter().flat_map(Shard::shares).for_each(|(item, x)| shares[item] = x);
-        shares
     }
 }
