@@ -244,26 +244,27 @@ impl<'a> Search<'a> {
     /// Merges the states with their copies that add an item (`sign` 1) or drop it (`sign` −1).
     fn branch(&mut self, at: usize, sign: i128) {
         let (old, item) = (std::mem::take(&mut self.states), self.items[at]);
-        let changed = |state: &State| State {
-            value: state.value + sign * item.value,
-            room: state.room - sign * item.size,
-            change: state.change,
-        };
+        let (gained, taken) = (sign * item.value, sign * item.size);
         let (mut merged, mut highest) = (std::mem::take(&mut self.spare), -1);
         merged.clear();
-        let (mut kept, mut copies) = (old.iter().copied().peekable(), old.iter().map(changed).peekable());
+        let (mut kept, mut copied) = (old.as_slice(), old.as_slice());
         loop {
-            let precedes =
-                |copy: &State| kept.peek().is_none_or(|it| (copy.room, copy.value) > (it.room, it.value));
-            let copy = copies.next_if(precedes);
-            let Some(mut state) = copy.or_else(|| kept.next()) else { break };
+            let changed =
+                |state: &State| State { value: state.value + gained, room: state.room - taken, ..*state };
+            let (mut state, is_copy) = match (kept.first(), copied.first().map(changed)) {
+                (Some(old), Some(copy)) if (copy.room, copy.value) <= (old.room, old.value) => (*old, false),
+                (_, Some(copy)) => (copy, true),
+                (Some(old), None) => (*old, false),
+                (None, None) => break,
+            };
+            (kept, copied) = (&kept[usize::from(!is_copy)..], &copied[usize::from(is_copy)..]);
             if state.value <= highest {
                 continue;
             }
             highest = state.value;
             let is_best = state.room >= 0 && state.value > self.best.value;
             if is_best || self.is_promising(&state) {
-                if copy.is_some() {
+                if is_copy {
                     self.changes.push(Change { item: at as u32, previous: state.change });
                     state.change = self.changes.len() as u32 - 1;
                 }
