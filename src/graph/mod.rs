@@ -4,6 +4,7 @@ mod flow;
 pub mod knapsack;
 mod min_cost;
 mod paths;
+pub mod tied_knapsack;
 mod transport;
 
 pub use flow::{Arc, Network};

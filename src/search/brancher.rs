@@ -63,8 +63,8 @@ impl<'a> Brancher<'a> {
             |incumbent: &Incumbent, most_saved| incumbent.saved() < most_saved && !settings.should_stop();
         if let Some(steps) = self.diving(round) {
             most_saved = self.diver.turn(steps, relaxation, most_saved, incumbent, settings);
-            (effort, round) =
-                (effort >> self.policy.diving_lead, round.saturating_sub(self.policy.diving_lead));
+            let lead = self.policy.lead(self.network);
+            (effort, round) = (effort >> lead, round.saturating_sub(lead));
         }
         if is_open(incumbent, most_saved) && round >= self.station_round {
             most_saved = self.ask_stations(round, bound, most_saved, incumbent.saved(), settings)?;

@@ -4,6 +4,9 @@
 //! with one more item decided, which some dozens of warm steps settle. Estimates choose the branches, but
 //! only exact [`Prices`](super::prices::Prices) close a node. They all change from node to node, so unlike the
 //! [`tree`](super::tree), it keeps no certificate.
+//!
+//! Where files differ in size or routing is a packing, it only lowers the bound. Its nodes round to poor
+//! answers there, and it gives up at a whole placement whose routing still leaves a gap.
 
 use foldhash::HashMap;
 
@@ -17,6 +20,8 @@ use crate::base::settings::{Random, Settings, random};
 const WHOLE: f32 = 0.03;
 /// The open nodes together hold at most so many links, which take about 400 MB.
 const MOST_LINKS: usize = 12_000_000;
+/// With the caches of its hulls, a node takes so many times as much.
+const HULLS: usize = 4;
 /// A target lies one part in so many of the gap below the bound: a high one is soon refuted.
 const STRIDES: Value = 8;
 /// The steps of one run of a node, and the most runs in which its prices may close it.
@@ -64,7 +69,6 @@ pub struct Diver<'a> {
 impl<'a> Diver<'a> {
     pub fn new(network: &'a Network, seed: u64) -> Self {
         let (open, records, random) = (Vec::new(), HashMap::default(), random(seed, 2));
-        let is_stuck = !network.is_settled_by_placement();
         Self {
             network,
             target: 0,
@@ -74,7 +78,7 @@ impl<'a> Diver<'a> {
             random,
             steps: 0,
             rounding_at: 0,
-            is_stuck,
+            is_stuck: false,
         }
     }
 
@@ -102,7 +106,7 @@ impl<'a> Diver<'a> {
                 self.rounding_at = self.steps + ROUNDING_PAUSE;
             }
             self.visit(incumbent, settings);
-            self.is_stuck |= self.open.len() * self.network.link_count() > MOST_LINKS;
+            self.is_stuck |= self.is_too_deep();
             if self.is_stuck {
                 self.open.clear();
             } else if self.open.is_empty() && incumbent.saved() < self.target {
@@ -110,6 +114,14 @@ impl<'a> Diver<'a> {
             }
         }
         most_saved
+    }
+
+    /// For memory, or for 128 bits: each decision has a price of up to all that can be saved.
+    fn is_too_deep(&self) -> bool {
+        let network = self.network;
+        let bulk = network.link_count() * if network.has_equal_sizes() { 1 } else { HULLS };
+        let premiums = (network.total * network.one).saturating_mul(self.needed.len() as i128);
+        self.open.len() * bulk > MOST_LINKS || premiums >= 1 << 123
     }
 
     fn visit(&mut self, incumbent: &mut Incumbent, settings: &Settings) {
@@ -127,7 +139,7 @@ impl<'a> Diver<'a> {
             return;
         }
         let children = self.divide(&node, settings);
-        if children.is_none() || self.steps >= self.rounding_at {
+        if children.is_none() || (self.steps >= self.rounding_at && self.network.is_settled_by_placement()) {
             let shares = node.relaxation.rounded(ROUNDING, &mut self.random, settings);
             incumbent.offer(self.network.route(self.network.densest(1.0, |item| shares[item])));
             self.steps += ROUNDING.steps();

@@ -93,6 +93,10 @@ pub struct Policy {
     pub first_diving: usize,
     /// While it dives, the tree and the solver are so many rounds behind.
     pub diving_lead: u32,
+    /// Where the placement does not settle a network, a dive only lowers the bound. It then has no lead, starts
+    /// so many rounds later, and leaves out a network of more links, whose steps are too slow.
+    pub diving_lag: u32,
+    pub lagging_up_to: usize,
 
     /// The tree's effort in the first round, in visits of a link: about as long as the annealing of a small network.
     pub first_branching: u64,
@@ -159,6 +163,8 @@ impl Policy {
         diving_from: (2, 500),
         first_diving: 1_000,
         diving_lead: 4,
+        diving_lag: 3,
+        lagging_up_to: 50_000,
         first_branching: 125_000,
         branching_for_a_link: 50,
         asks_solver: true,
@@ -288,9 +294,20 @@ impl Policy {
     /// The diver's steps, if it has a turn. Without ties or limits the prices leave a small core, on which
     /// the tree is quicker.
     pub fn diving(&self, network: &Network, round: u32) -> Option<usize> {
-        let is_due = round >= self.diving_from.0 && network.link_count() >= self.diving_from.1;
+        let (lag, most_links) = if network.is_settled_by_placement() {
+            (0, usize::MAX)
+        } else {
+            (self.diving_lag, self.lagging_up_to)
+        };
+        let (round, (first_round, least_links)) = (round.checked_sub(lag)?, self.diving_from);
+        let is_due = round >= first_round && (least_links..=most_links).contains(&network.link_count());
         let has_large_core = network.has_equal_savings() || !network.limits.is_empty();
         (is_due && has_large_core).then(|| self.first_diving << round.min(LAST_DOUBLING))
+    }
+
+    /// The rounds that the tree and the solver are behind while the diver has turns.
+    pub fn lead(&self, network: &Network) -> u32 {
+        if network.is_settled_by_placement() { self.diving_lead } else { 0 }
     }
 
     pub fn branching(&self, round: u32) -> u64 {

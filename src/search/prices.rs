@@ -132,7 +132,16 @@ impl Prices {
         };
         (prices.worth, prices.is_capped) = prices.worths(network, settings);
         if !decided.is_empty() {
-            prices.premium = prices.worth.values().fold(0, |most, &worth| worth.max(most)) + 1;
+            // An item takes the place of one other where sizes are equal, and else of any.
+            let displaced = |(station, items): (Station, &[Item])| {
+                let worths = items.iter().map(|&item| prices.worth[item]);
+                if network.stations[station].slots.is_some() {
+                    worths.fold(0, i128::max)
+                } else {
+                    worths.sum()
+                }
+            };
+            prices.premium = network.items_at.iter().map(displaced).fold(0, i128::max) + 1;
         }
         for &(item, is_cached) in decided {
             prices.worth[item] += if is_cached { prices.premium } else { -prices.premium };

@@ -184,6 +184,7 @@ const DIVING: Policy = Policy {
     recombining_from: u32::MAX,
     districts_from: u32::MAX,
     diving_from: (1, 0),
+    diving_lag: 0,
     first_branching: 0,
     asks_solver: false,
     ..Policy::TUNED
@@ -196,22 +197,76 @@ fn diving_equals_brute_force() {
     stages_reached(general_instances(600).filter(is_flow).map(with_optimum), &DIVING, &Settings::default());
 }
 
+fn certified_ring_road(seed: u64, has_sizes: bool) -> (Instance, Value) {
+    let instance = ring_road(seed, has_sizes);
+    let found = certify(&instance, None, 0.0, &Settings::default()).unwrap();
+    let optimum = found.certificate.unwrap().lower_bound(&instance);
+    assert_eq!(optimum, found.checked.cost_ticks());
+    (instance, optimum)
+}
+
 #[test]
 fn deep_dives_equal_what_a_certificate_proves() {
-    let certified = |seed| {
-        let instance = ring_road(seed, false);
-        let found = certify(&instance, None, 0.0, &Settings::default()).unwrap();
-        let optimum = found.certificate.unwrap().lower_bound(&instance);
-        (instance, optimum)
+    let cases = (0..12).map(|seed| certified_ring_road(seed, false));
+    assert!(stages_reached(cases, &DIVING, &Settings::default()).1 >= 6);
+}
+
+/// Counts the instances on which the dive proves more than the prices, and never more than the optimum.
+fn bounds_raised(cases: impl Iterator<Item = (Instance, Value)>) -> usize {
+    let is_raised = |(instance, optimum): &(Instance, Value)| {
+        let found =
+            search(instance, None, 0.0, &Policy { rounds: 4, ..DIVING }, &Settings::default()).unwrap();
+        let bound = found.bound.unwrap().0;
+        assert!(bound <= *optimum, "{instance:?}");
+        found.certificate.unwrap().lower_bound(instance) < bound
     };
-    assert!(stages_reached((0..12).map(certified), &DIVING, &Settings::default()).1 >= 6);
+    cases.filter(is_raised).count()
+}
+
+#[test]
+fn diving_raises_the_bound_where_sizes_differ_but_never_past_the_optimum() {
+    bounds_raised(general_instances(600).chain(wide_instances(100)).map(with_optimum));
+    let raised = bounds_raised((0..8).map(|seed| certified_ring_road(seed, true)));
+    assert!(raised >= 4, "{raised}");
+}
+
+#[test]
+fn a_hull_keeps_its_decisions_and_its_storage() {
+    let settings = Settings::default();
+    for network in (0..4).flat_map(|seed| presolve::split(&ring_road(seed, true))) {
+        let mut relaxation = Relaxation::new(&network);
+        relaxation.keep_files_whole();
+        relaxation.run(100, &settings);
+        for (station, items) in network.items_at.iter() {
+            if let Some(&item) = items.iter().find(|&&item| relaxation.working[item]) {
+                relaxation.decide(item, usize::from(station) % 2 == 0);
+            }
+        }
+        relaxation.run(100, &settings);
+        let prices = relaxation.prices(&settings);
+        // The copy lays its hulls out anew.
+        let mut copy = relaxation.trimmed();
+        copy.run(100, &settings);
+        copy.prices(&settings);
+        for x in [&relaxation.point.x, &copy.point.x] {
+            for &(item, is_cached) in &relaxation.decided {
+                assert!((x[item] - f32::from(is_cached)).abs() < 1e-3 && prices.choice[item] == is_cached);
+            }
+            for (station, items) in network.items_at.iter() {
+                let stored: f32 = items.iter().map(|&item| x[item] * network.size(item) as f32).sum();
+                assert!(stored <= network.stations[station].storage as f32 + 1e-3);
+            }
+        }
+    }
 }
 
 #[test]
 fn prices_bound_the_answers_that_keep_the_decisions_which_they_blame() {
     let (mut random, settings, mut spared) = (random(7, 0), Settings::default(), 0);
-    for network in rings(100).flat_map(|(instance, _)| presolve::split(&instance)) {
+    let instances = rings(100).map(|(instance, _)| instance).chain(general_instances(200));
+    for network in instances.flat_map(|instance| presolve::split(&instance)) {
         let mut relaxation = Relaxation::new(&network);
+        relaxation.keep_files_whole();
         for (_, items) in network.items_at.iter() {
             if let Some(&item) = items.iter().find(|&&item| relaxation.working[item]) {
                 relaxation.decide(item, random.random());
@@ -251,7 +306,9 @@ fn rounding_beats_taking_the_largest_shares_with_or_without_shedding() {
 
 #[test]
 fn the_number_of_threads_changes_no_answer() {
-    for (seed, has_sizes, policy) in [(1, false, EAGER), (2, true, EAGER), (3, false, DIVING)] {
+    for (seed, has_sizes, policy) in
+        [(1, false, EAGER), (2, true, EAGER), (3, false, DIVING), (4, true, Policy { rounds: 3, ..DIVING })]
+    {
         let instance = ring_road(seed, has_sizes);
         let on = |threads| {
             search(&instance, None, 0.0, &policy, &Settings::default().with_threads(threads)).unwrap()

@@ -6,7 +6,7 @@
 //! pairwise Frank–Wolfe steps find among a few caches. Now and then a knapsack adds a better one.
 
 use super::lanes::{Lanes, WIDTH};
-use crate::graph::knapsack;
+use crate::graph::tied_knapsack;
 
 /// More caches than this make a step slow, and the unused ones go first.
 const MOST_CACHES: usize = 48;
@@ -24,8 +24,13 @@ pub struct Hull {
     /// Where the projection is to aim, and each item's weight in the distance.
     pub target: Vec<Lanes>,
     metric: Vec<Lanes>,
+    /// How steeply the distance falls with each item.
+    slope: Vec<Lanes>,
     sizes: Vec<i128>,
+    /// What is left beside the items that branching has put in.
     storage: i128,
+    /// The places of the items that branching has put in or out.
+    decided: Vec<(usize, bool)>,
     caches: Vec<Cache>,
     /// The steps until the next knapsack, and between the last two.
     wait: u32,
@@ -46,8 +51,19 @@ struct Cache {
 impl Hull {
     pub fn new(metric: Vec<Lanes>, sizes: Vec<i128>, storage: i128) -> Self {
         let point = vec![Lanes::default(); metric.len()];
-        let (target, caches) = (point.clone(), Vec::new());
-        Self { point, target, metric, sizes, storage, caches, wait: 0, pause: PAUSES.0 }
+        let (target, slope, caches) = (point.clone(), point.clone(), Vec::new());
+        Self {
+            point,
+            target,
+            metric,
+            slope,
+            sizes,
+            storage,
+            decided: Vec::new(),
+            caches,
+            wait: 0,
+            pause: PAUSES.0,
+        }
     }
 
     /// Adds a cache, given by the places of its items.
@@ -67,6 +83,31 @@ impl Hull {
         self.average();
     }
 
+    /// From now on, all caches hold the item at this place, or none does.
+    pub fn decide(&mut self, at: usize, is_cached: bool) {
+        self.decided.push((at, is_cached));
+        self.storage = (self.storage - if is_cached { self.sizes[at] } else { 0 }).max(0);
+        for cache in (0..self.caches.len()).rev() {
+            if self.caches[cache].holds(at) != is_cached {
+                self.remove(cache);
+            }
+        }
+        let total: f32 = self.caches.iter().map(|cache| cache.weight).sum();
+        if total > 0.0 {
+            self.caches.iter_mut().for_each(|cache| cache.weight /= total);
+        } else {
+            self.caches.clear();
+        }
+        self.wait = 0;
+        self.average();
+    }
+
+    /// Takes a cache out, and returns its weight.
+    fn remove(&mut self, at: usize) -> f32 {
+        self.caches.iter_mut().for_each(|cache| _ = cache.distances.swap_remove(at));
+        self.caches.swap_remove(at).weight
+    }
+
     /// The caches in use, each as its weight and the places of its items.
     pub fn caches(&self) -> impl Iterator<Item = (f32, impl Iterator<Item = usize>)> {
         let places = |cache| (0..self.sizes.len()).filter(move |at| Cache::holds(cache, *at));
@@ -74,6 +115,7 @@ impl Hull {
     }
 
     /// Moves the point towards the target, and looks for a better cache if one is due or `is_urgent`.
+    #[inline(always)]
     pub fn project(&mut self, is_urgent: bool) {
         if self.wait == 0 || is_urgent {
             let has_found = self.add_steepest();
@@ -90,23 +132,19 @@ impl Hull {
         self.average();
     }
 
-    fn slope(&self) -> impl Iterator<Item = Lanes> + Clone {
-        self.target
-            .iter()
-            .zip(&self.point)
-            .zip(&self.metric)
-            .map(|((&target, &x), &metric)| (target - x) * metric)
-    }
-
+    #[inline(always)]
     fn measure_pulls(&mut self) {
-        let slope: Vec<Lanes> = self.slope().collect();
+        for (at, slope) in self.slope.iter_mut().enumerate() {
+            *slope = (self.target[at] - self.point[at]) * self.metric[at];
+        }
         for cache in &mut self.caches {
             cache.pull =
-                slope.iter().zip(&cache.holds).fold(Lanes::default(), |sum, (&a, &b)| sum + a * b).sum();
+                self.slope.iter().zip(&cache.holds).fold(Lanes::default(), |sum, (&a, &b)| sum + a * b).sum();
         }
     }
 
     /// Moves weight from the cache in use that pulls least to the one that pulls most. Tells whether any moved.
+    #[inline(always)]
     fn exchange(&mut self) -> bool {
         let (mut from, mut to) = ((f32::MAX, 0), (f32::MIN, 0));
         for (at, cache) in self.caches.iter().enumerate() {
@@ -125,6 +163,7 @@ impl Hull {
         true
     }
 
+    #[inline(always)]
     fn average(&mut self) {
         self.point.fill(Lanes::default());
         for cache in self.caches.iter().filter(|cache| cache.weight > 0.0) {
@@ -137,21 +176,24 @@ impl Hull {
     fn add_steepest(&mut self) -> bool {
         /// Less than this share of a pull is rounding.
         const NOISE: f64 = 1e-5;
-        let slope: Vec<f32> = self.slope().flat_map(|lanes| lanes.0).take(self.sizes.len()).collect();
-        let (chosen, pull) =
-            knapsack::solve_real(&slope, self.sizes.iter().copied(), self.storage, KNAPSACK_STATES);
         self.measure_pulls();
-        if self.caches.iter().any(|cache| f64::from(cache.pull) >= pull * (1.0 - NOISE)) {
+        let mut slope: Vec<f32> =
+            self.slope.iter().flat_map(|lanes| lanes.0).take(self.sizes.len()).collect();
+        let held = || self.decided.iter().filter(|it| it.1).map(|it| it.0);
+        let held_pull: f64 = held().map(|at| f64::from(slope[at])).sum();
+        self.decided.iter().for_each(|&(at, _)| slope[at] = 0.0);
+        let (mut chosen, pull) = tied_knapsack::solve(&slope, &self.sizes, self.storage, KNAPSACK_STATES);
+        if self.caches.iter().any(|cache| f64::from(cache.pull) >= held_pull + pull * (1.0 - NOISE)) {
             return false;
         }
+        chosen.extend(held());
         let mut weight = if self.caches.is_empty() { 1.0 } else { 0.0 };
         if self.caches.len() >= MOST_CACHES {
             let use_of = |&at: &usize| (self.caches[at].weight, self.caches[at].pull);
             let least = (0..self.caches.len())
                 .reduce(|a, b| if use_of(&b) < use_of(&a) { b } else { a })
                 .unwrap_or(0);
-            weight = self.caches.swap_remove(least).weight;
-            self.caches.iter_mut().for_each(|cache| _ = cache.distances.swap_remove(least));
+            weight = self.remove(least);
         }
         self.add(chosen.into_iter(), weight);
         true

@@ -25,7 +25,7 @@ use crate::base::ids::{Id, IdVec};
 use crate::base::settings::Settings;
 use lanes::{Anchored, WIDTH};
 pub use rounding::Rounding;
-use shard::Shard;
+use shard::{Shard, Shelf};
 
 /// The ratio of dual to primal step sizes. Anything from 0.3 to 1 converges about as fast.
 const WEIGHT: f32 = 0.6;
@@ -242,10 +242,15 @@ impl<'a> Relaxation<'a> {
     }
 }
 
-/// Rewards or fines an item so much that one step takes it to its bound.
+/// A hull keeps only the caches that agree. Without one, the item is rewarded or fined so much that one
+/// step takes it to its bound.
 fn hold(shards: &mut [Shard], item: Item, is_cached: bool) {
     for shard in shards {
-        if let Some(at) = shard.item_ids.iter().position(|&it| it == Some(item)) {
+        let Some(at) = shard.item_ids.iter().position(|&it| it == Some(item)) else { continue };
+        let shelf = shard.shelves.iter_mut().find(|shelf| shelf.blocks.contains(&(at / WIDTH)));
+        if let Some(Shelf { blocks, hull: Some(hull), .. }) = shelf {
+            hull.decide(at - blocks.start * WIDTH, is_cached);
+        } else {
             let items = &mut shard.items[at / WIDTH];
             items.bonus.0[at % WIDTH] = if is_cached { 1e9 } else { -1e9 } / items.step.0[at % WIDTH];
         }
