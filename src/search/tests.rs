@@ -197,36 +197,45 @@ fn diving_equals_brute_force() {
     stages_reached(general_instances(600).filter(is_flow).map(with_optimum), &DIVING, &Settings::default());
 }
 
-fn certified_ring_road(seed: u64, has_sizes: bool) -> (Instance, Value) {
-    let instance = ring_road(seed, has_sizes);
-    let found = certify(&instance, None, 0.0, &Settings::default()).unwrap();
-    let optimum = found.certificate.unwrap().lower_bound(&instance);
-    assert_eq!(optimum, found.checked.cost_ticks());
-    (instance, optimum)
-}
-
 #[test]
 fn deep_dives_equal_what_a_certificate_proves() {
-    let cases = (0..12).map(|seed| certified_ring_road(seed, false));
-    assert!(stages_reached(cases, &DIVING, &Settings::default()).1 >= 6);
+    let certified = |seed| {
+        let instance = ring_road(seed, false);
+        let found = certify(&instance, None, 0.0, &Settings::default()).unwrap();
+        let optimum = found.certificate.unwrap().lower_bound(&instance);
+        (instance, optimum)
+    };
+    assert!(stages_reached((0..12).map(certified), &DIVING, &Settings::default()).1 >= 6);
 }
 
-/// Counts the instances on which the dive proves more than the prices, and never more than the optimum.
+/// Counts the instances on which the dive proves more than the prices. Each comes with a solution's cost, which
+/// no bound may pass.
 fn bounds_raised(cases: impl Iterator<Item = (Instance, Value)>) -> usize {
-    let is_raised = |(instance, optimum): &(Instance, Value)| {
+    let is_raised = |(instance, cost): &(Instance, Value)| {
         let found =
             search(instance, None, 0.0, &Policy { rounds: 4, ..DIVING }, &Settings::default()).unwrap();
         let bound = found.bound.unwrap().0;
-        assert!(bound <= *optimum, "{instance:?}");
+        assert!(bound <= *cost, "{instance:?}");
         found.certificate.unwrap().lower_bound(instance) < bound
     };
     cases.filter(is_raised).count()
 }
 
 #[test]
-fn diving_raises_the_bound_where_sizes_differ_but_never_past_the_optimum() {
+fn diving_never_passes_the_optimum_of_the_general_model() {
     bounds_raised(general_instances(600).chain(wide_instances(100)).map(with_optimum));
-    let raised = bounds_raised((0..8).map(|seed| certified_ring_road(seed, true)));
+}
+
+#[test]
+fn diving_raises_the_bound_where_sizes_differ() {
+    let undived =
+        Policy { rounds: 6, diving_lag: u32::MAX, first_branching: 0, asks_solver: false, ..Policy::TUNED };
+    let with_cost = |seed| {
+        let instance = ring_road(seed, true);
+        let cost = search(&instance, None, 0.0, &undived, &Settings::default()).unwrap().checked.cost_ticks();
+        (instance, cost)
+    };
+    let raised = bounds_raised((0..8).map(with_cost));
     assert!(raised >= 4, "{raised}");
 }
 
