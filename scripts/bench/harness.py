@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import signal
 import subprocess
 import sys
 import tempfile
@@ -86,8 +87,9 @@ class Bench:
             errors = child.stderr.read() if child.stderr else b""
             _, status, usage = os.wait4(child.pid, 0)
             seconds = time.perf_counter() - began
-            if status:
-                raise Failed(f"{command} failed: {errors.decode()}")
+            if code := os.waitstatus_to_exitcode(status):
+                cause = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+                raise Failed(f"{command} failed ({cause}): {errors.decode()}")
             output.seek(0)
             # Only the head of a solution is read: a child's peak memory starts at this process's.
             head = output.read(1 << 20).split(',\n  "cache"')
