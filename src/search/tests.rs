@@ -270,6 +270,24 @@ fn a_hull_keeps_its_decisions_and_its_storage() {
 }
 
 #[test]
+fn prices_keep_a_decided_item_however_many_it_displaces() {
+    let files = [3, 1, 1, 1].iter().enumerate().map(|(i, size)| json!({"id": i, "size": size}));
+    let instance = json!({
+        "format": 2,
+        "files": files.collect::<Vec<_>>(),
+        "stations": [{"id": 0, "storage": 3, "bandwidth": 100}],
+        "users": [{"id": 0, "in_range": [0], "requests": {"0": 1, "1": 9, "2": 9, "3": 9}}],
+    });
+    let network = &presolve::split(&caching_json(&instance.to_string()))[0];
+    let large = network.items.ids().find(|&item| network.size(item) == 3).unwrap();
+    let (demand, limits) = (network.demand.ids().map(|_| 0), network.limits.ids().map(|_| 0));
+    let (decided, settings) = ([(large, true)], Settings::default());
+    let prices =
+        prices::Prices::new(network, demand.collect(), limits.collect(), vec![], &decided, &settings);
+    assert!(network.items.ids().all(|item| prices.choice[item] == (item == large)));
+}
+
+#[test]
 fn prices_bound_the_answers_that_keep_the_decisions_which_they_blame() {
     let (mut random, settings, mut spared) = (random(7, 0), Settings::default(), 0);
     let instances = rings(100).map(|(instance, _)| instance).chain(general_instances(200));
