@@ -36,6 +36,7 @@ pub fn split(instance: &Instance) -> Vec<Network> {
         *known.entry(uses.collect()).or_insert_with_key(|uses| shapes.push(uses.iter().copied()))
     };
     let shape_of: Vec<Shape> = files().map(shape_of).collect();
+    let shapes = Arc::new(shapes);
     let groups = || {
         let own = |(file, &shape): (_, &Shape)| {
             <[Entry]>::chunk_by(file, |a, b| a.class == b.class).map(move |group| (group, shape))
@@ -58,7 +59,7 @@ pub fn split(instance: &Instance) -> Vec<Network> {
 
     let mut partition = Partition::new(instance.stations().len());
     groups().for_each(|(group, shape)| partition.join(links_of(group, shape).map(|link| link.0)));
-    let empty = Network::empty(Arc::new(shapes.clone()), 1 << Certificate::precision_for(instance));
+    let empty = Network::empty(Arc::clone(&shapes), 1 << Certificate::precision_for(instance));
     let (mut networks, places) = partition.deal(&empty, |network, id| {
         let limits = instance.limits(id).map(|(resource, amount)| (resource, amount as i128));
         network.add_station(id, instance.room(id) as i128, limits)
