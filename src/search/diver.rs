@@ -5,7 +5,7 @@
 //! only exact [`Prices`](super::prices::Prices) close a node. They all change from node to node, so unlike the
 //! [`tree`](super::tree), it keeps no certificate.
 //!
-//! Where files differ in size or routing is a packing, it only lowers the bound. Its nodes round to poor
+//! Where files differ in size or routing is a packing, it only tightens the bound. Its nodes round to poor
 //! answers there, and it gives up at a whole placement whose routing still leaves a gap.
 
 use foldhash::HashMap;

@@ -93,7 +93,7 @@ pub struct Policy {
     pub first_diving: usize,
     /// While it dives, the tree and the solver are so many rounds behind.
     pub diving_lead: u32,
-    /// Where the placement does not settle a network, a dive only lowers the bound. It then has no lead, starts
+    /// Where the placement does not settle a network, a dive only tightens the bound. It then has no lead, starts
     /// so many rounds later, and leaves out a network of more links, whose steps are too slow.
     pub diving_lag: u32,
     pub lagging_up_to: usize,
