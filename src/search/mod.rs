@@ -1,6 +1,6 @@
 //! The fast way to a proven optimum.
 //!
-//! 1. [`presolve`] merges requests and makes a [`partition`] of the instance into independent [`network`]s.
+//! 1. [`presolve`] merges requests and splits the instance into independent [`network`]s.
 //! 2. [`greedy`] gives each a first [`answer`].
 //! 3. The [`pricer`] runs the [`relaxation`] for [`prices`], which prove a bound without a solver; [`cuts`] tighten it.
 //! 4. The [`placer`] rounds the relaxation and has [`anneal`] search the placements near it. It then searches
@@ -24,7 +24,6 @@ mod incumbent;
 pub mod measure;
 mod neighbourhood;
 mod network;
-mod partition;
 mod placer;
 mod plan;
 mod policy;

@@ -9,10 +9,10 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::network::{Candidate, Item, Network, Shape, Value};
-use super::partition::Partition;
+use super::network::{Candidate, Item, Network, Shape, Station, Value};
+use super::restrict::{Fixing, Fixings};
 use crate::base::ids::{Id, IdVec, Lists, id_type};
-use crate::caching::{Amount, Certificate, FileId, Instance, ResourceId, StationId, UserId};
+use crate::caching::{Certificate, FileId, Instance, StationId, UserId};
 
 // Users with the same savings at the same stations.
 id_type!(Class);
@@ -28,61 +28,11 @@ struct Entry {
 
 /// The networks of an instance, largest first.
 pub fn split(instance: &Instance) -> Vec<Network> {
-    let (entries, classes) = classify(instance);
-    let files = || entries.chunk_by(|a, b| a.file == b.file);
-    let (mut shapes, mut known) = (Lists::default(), HashMap::<Vec<i128>, Shape>::default());
-    let shape_of = |file: &[Entry]| {
-        let uses = instance.resources().map(|resource| instance.usage(file[0].file, resource) as i128);
-        *known.entry(uses.collect()).or_insert_with_key(|uses| shapes.push(uses.iter().copied()))
-    };
-    let shape_of: Vec<Shape> = files().map(shape_of).collect();
-    let shapes = Arc::new(shapes);
-    let groups = || {
-        let own = |(file, &shape): (_, &Shape)| {
-            <[Entry]>::chunk_by(file, |a, b| a.class == b.class).map(move |group| (group, shape))
-        };
-        files().zip(&shape_of).flat_map(own)
-    };
-    let admits = |id, uses: &[i128]| {
-        let carries = |(resource, amount): (ResourceId, _)| uses[resource.index()] as Amount <= amount;
-        uses[ResourceId::BANDWIDTH.index()] as Amount <= instance.room(id) && instance.limits(id).all(carries)
-    };
-    // Most stations admit every file, and then no link needs a look.
-    let most =
-        |resource: ResourceId| shapes.iter().map(|(_, uses)| uses[resource.index()]).fold(0, i128::max);
-    let most: Vec<i128> = instance.resources().map(most).collect();
-    let admits_all: IdVec<StationId, bool> = instance.stations().map(|id| admits(id, &most)).collect();
-    let links_of = |group: &[Entry], shape: Shape| {
-        let (admits_all, uses) = (&admits_all, &shapes[shape]);
-        classes[group[0].class].iter().filter(move |&&(id, _)| admits_all[id] || admits(id, uses))
-    };
-
-    let mut partition = Partition::new(instance.stations().len());
-    groups().for_each(|(group, shape)| partition.join(links_of(group, shape).map(|link| link.0)));
-    let empty = Network::empty(Arc::clone(&shapes), 1 << Certificate::precision_for(instance));
-    let (mut networks, places) = partition.deal(&empty, |network, id| {
-        let limits = instance.limits(id).map(|(resource, amount)| (resource, amount as i128));
-        network.add_station(id, instance.room(id) as i128, limits)
-    });
-    let mut latest = IdVec::<StationId, Option<(FileId, Item)>>::filled(instance.stations().len(), None);
-    let mut links = Vec::new();
-    for (group, shape) in groups() {
-        let Some(&(first, _)) = links_of(group, shape).next() else { continue };
-        let (network, file) = (&mut networks[places[first].part], group[0].file);
-        links.clear();
-        for &(id, saving) in links_of(group, shape) {
-            let candidate =
-                Candidate { station: places[id].station, file, shape, is_pinned: false, reach: 0.0 };
-            let known = latest[id].filter(|latest| latest.0 == file);
-            let (_, item) =
-                *latest[id].insert(known.unwrap_or_else(|| (file, network.items.push(candidate))));
-            links.push((item, instance.weight(file) * saving));
-        }
-        let demand = group.iter().map(|entry| entry.steps).sum::<u64>() as i64;
-        network.add_group(demand, &links, group.iter().map(|entry| entry.user));
-    }
+    let whole = whole(instance);
+    let parts = whole.restrict(&Fixings::filled(whole.items.len(), Fixing::Free), None);
+    let mut networks: Vec<Network> = parts.into_iter().map(|part| part.network).collect();
     networks.sort_by_key(|network| Reverse(network.link_count()));
-    networks.into_iter().map(Network::indexed).collect()
+    networks
 }
 
 /// The entries by file and class, and each class's stations by falling saving.
@@ -103,4 +53,46 @@ fn classify(instance: &Instance) -> (Vec<Entry>, Lists<Class, (StationId, Value)
     }
     entries.sort_by_key(|entry| (entry.file.index() as u64) << 32 | entry.class.index() as u64);
     (entries, classes)
+}
+
+/// All of the instance as one network, which is not indexed.
+fn whole(instance: &Instance) -> Network {
+    let (entries, classes) = classify(instance);
+    let files = || entries.chunk_by(|a, b| a.file == b.file);
+    let (mut shapes, mut known) = (Lists::default(), HashMap::<Vec<i128>, Shape>::default());
+    let shape_of = |file: &[Entry]| {
+        let uses = instance.resources().map(|resource| instance.usage(file[0].file, resource) as i128);
+        *known.entry(uses.collect()).or_insert_with_key(|uses| shapes.push(uses.iter().copied()))
+    };
+    let shape_of: Vec<Shape> = files().map(shape_of).collect();
+
+    let mut network = Network::empty(Arc::new(shapes), 1 << Certificate::precision_for(instance));
+    for id in instance.stations() {
+        let limits = instance.limits(id).map(|(resource, amount)| (resource, amount as i128));
+        network.add_station(id, instance.room(id) as i128, limits);
+    }
+    let mut latest = IdVec::<StationId, Option<(FileId, Item)>>::filled(instance.stations().len(), None);
+    let mut links = Vec::new();
+    for (entries, shape) in files().zip(shape_of) {
+        let (file, weight) = (entries[0].file, instance.weight(entries[0].file));
+        for group in entries.chunk_by(|a, b| a.class == b.class) {
+            links.clear();
+            for &(id, saving) in &classes[group[0].class] {
+                let candidate = Candidate {
+                    station: Station::new(id.index()),
+                    file,
+                    shape,
+                    is_pinned: false,
+                    reach: 0.0,
+                };
+                let known = latest[id].filter(|latest| latest.0 == file);
+                let (_, item) =
+                    *latest[id].insert(known.unwrap_or_else(|| (file, network.items.push(candidate))));
+                links.push((item, weight * saving));
+            }
+            let demand = group.iter().map(|entry| entry.steps).sum::<u64>() as i64;
+            network.add_group(demand, &links, group.iter().map(|entry| entry.user));
+        }
+    }
+    network
 }

@@ -2,7 +2,7 @@
 
 use super::answer::Answer;
 use super::network::{Candidate, Choice, Group, Item, Limit, Network, Station, Value};
-use super::partition::Partition;
+use crate::base::components::Components;
 use crate::base::ids::IdVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,13 +39,19 @@ impl Network {
     /// The cached and held items must fit. `held` is the answer that [`Fixing::Held`] refers to.
     pub fn restrict(&self, fixings: &Fixings, held: Option<&Answer>) -> Vec<Part> {
         let remains = Remains::new(self, fixings, held);
-        let mut partition = Partition::new(self.stations.len());
+        let mut components = Components::new(self.stations.len());
+        let mut is_used = IdVec::<Station, bool>::filled(self.stations.len(), false);
         for group in self.demand.ids() {
             for (_, floor) in remains.portions(group) {
-                partition.join(remains.links_above(group, floor).map(|(_, item)| self.items[item].station));
+                let mut first = None;
+                for (_, item) in remains.links_above(group, floor) {
+                    let station = self.items[item].station;
+                    is_used[station] = true;
+                    components.join(*first.get_or_insert(station), station);
+                }
             }
         }
-        remains.parts(partition)
+        remains.parts(components, &is_used)
     }
 
     /// The answer that keeps the fixings and takes one answer for each part. It is the best that keeps them if theirs are.
@@ -121,27 +127,34 @@ impl<'a> Remains<'a> {
             .filter(move |&(link, item)| self.is_open[item] && self.whole.saving(link) > floor)
     }
 
-    fn parts(&self, partition: Partition<Station>) -> Vec<Part> {
-        let whole = self.whole;
-        let (networks, places) = partition.deal(&whole.emptied(), |network, station| {
+    fn parts(&self, mut components: Components<Station>, is_used: &IdVec<Station, bool>) -> Vec<Part> {
+        let (whole, mut parts) = (self.whole, Vec::<Part>::new());
+        // Each station's part, and its id there. A component's root is its first station.
+        let mut places = IdVec::<Station, (usize, Station)>::default();
+        for (station, cache) in whole.stations.iter() {
+            let root = components.root(station);
+            if is_used[station] && root == station {
+                parts.push(Part { network: whole.emptied(), items: IdVec::default(), links: Vec::new() });
+            }
+            let part = if root == station { parts.len().saturating_sub(1) } else { places[root].0 };
             let limits =
                 whole.limits_at[station].iter().map(|&it| (whole.limits[it].resource, self.amounts[it]));
-            network.add_station(whole.stations[station].id, self.storage[station], limits)
-        });
-        let part = |network| Part { network, items: IdVec::default(), links: Vec::new() };
-        let mut parts: Vec<Part> = networks.into_iter().map(part).collect();
+            let own = is_used[station]
+                .then(|| parts[part].network.add_station(cache.id, self.storage[station], limits));
+            places.push((part, own.unwrap_or(station)));
+        }
         let mut own_items = IdVec::<Item, Option<Item>>::filled(whole.items.len(), None);
         let mut links = Vec::new();
         for group in whole.demand.ids() {
             for (steps, floor) in self.portions(group) {
                 let Some((_, first)) = self.links_above(group, floor).next() else { continue };
-                let part = &mut parts[places[whole.items[first].station].part];
+                let part = &mut parts[places[whole.items[first].station].0];
                 links.clear();
                 for (link, item) in self.links_above(group, floor) {
                     let own = *own_items[item].get_or_insert_with(|| {
                         let candidate = whole.items[item];
                         let is_pinned = candidate.is_pinned || self.fixings[item] == Fixing::Cached;
-                        let station = places[candidate.station].station;
+                        let station = places[candidate.station].1;
                         part.network.items.push(Candidate { station, is_pinned, reach: 0.0, ..candidate });
                         part.items.push(item)
                     });
