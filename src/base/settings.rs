@@ -76,6 +76,8 @@ pub struct Settings {
     pub seed: u64,
     deadline: Option<Instant>,
     cancelled: Arc<AtomicBool>,
+    /// Each stops one part of a run, which another part has made needless.
+    halts: Vec<Arc<AtomicBool>>,
     listener: Option<Listener>,
     bounds_listener: Option<BoundsListener>,
     task: Arc<str>,
@@ -90,6 +92,7 @@ impl Default for Settings {
             seed: 1,
             deadline: None,
             cancelled: Arc::default(),
+            halts: Vec::new(),
             listener: None,
             bounds_listener: None,
             task: Arc::default(),
@@ -113,7 +116,8 @@ impl Settings {
 
     /// Whether time is up or [`Self::cancel`] was called. A long method should ask often.
     pub fn should_stop(&self) -> bool {
-        self.is_cancelled() || self.time_left() == Some(Duration::ZERO)
+        let is_halted = self.halts.iter().any(|halt| halt.load(Ordering::Relaxed));
+        is_halted || self.is_cancelled() || self.time_left() == Some(Duration::ZERO)
     }
 
     /// Refuses a solver that this build lacks, and a count of threads past the limit.
@@ -163,6 +167,13 @@ impl Settings {
     pub(crate) fn within(&self, time: Option<Duration>) -> Self {
         let end = time.and_then(|time| Instant::now().checked_add(time));
         Self { deadline: self.deadline.into_iter().chain(end).min(), ..self.clone() }
+    }
+
+    /// The same, and a function that stops only what runs with them.
+    pub(crate) fn haltable(&self) -> (Self, impl Fn() + Sync + use<>) {
+        let (mut settings, halt) = (self.clone(), Arc::<AtomicBool>::default());
+        settings.halts.push(Arc::clone(&halt));
+        (settings, move || halt.store(true, Ordering::Relaxed))
     }
 
     pub(crate) fn with_seed(&self, seed: u64) -> Self {

@@ -74,22 +74,33 @@ impl<'a> Search<'a> {
         if !self.is_open(settings) {
             return Ok(());
         }
-        let Self { incumbent, bound, pricer, placer, brancher, .. } = self;
-        let mut place =
-            |incumbent: &mut Incumbent| placer.turn(round, &pricer.relaxation, bound, incumbent, settings);
-        let waits = round < self.policy.side_by_side_from && brancher.diving(round).is_none();
-        let mut branch =
-            |incumbent: &mut Incumbent| brancher.turn(round, &pricer.relaxation, bound, incumbent, settings);
-        let most_saved = if waits {
-            place(incumbent)?;
-            branch(incumbent)?
+        let most_saved = if round < self.policy.side_by_side_from && self.brancher.diving(round).is_none() {
+            let Self { incumbent, bound, pricer, placer, brancher, .. } = self;
+            placer.turn(round, &pricer.relaxation, bound, incumbent, settings)?;
+            brancher.turn(round, &pricer.relaxation, bound, incumbent, settings)?
         } else {
-            let mut own = incumbent.clone();
-            let (placed, branched) = crew::join(settings, || place(incumbent), || branch(&mut own));
-            incumbent.offer(own.into_answer());
-            placed.and(branched)?
+            self.branch_beside_placer(round, settings)?
         };
-        bound.lower_to(most_saved);
+        self.bound.lower_to(most_saved);
         Ok(())
+    }
+
+    /// The brancher's answer wins a tie. So once it has a proof, nothing that the placer finds can matter,
+    /// and the placer is stopped. Returns the brancher's bound.
+    fn branch_beside_placer(&mut self, round: u32, settings: &Settings) -> Result<Value> {
+        let Self { incumbent, bound, pricer, placer, brancher, .. } = self;
+        let (mut own, (placing, halt)) = (incumbent.clone(), settings.haltable());
+        let branch = || {
+            let most_saved = brancher.turn(round, &pricer.relaxation, bound, &mut own, settings);
+            most_saved.inspect(|&most_saved| {
+                if most_saved <= own.saved() {
+                    halt();
+                }
+            })
+        };
+        let place = || placer.turn(round, &pricer.relaxation, bound, incumbent, &placing);
+        let (branched, placed) = crew::join(settings, branch, place);
+        incumbent.offer(own.into_answer());
+        placed.and(branched)
     }
 }
