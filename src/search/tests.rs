@@ -345,6 +345,26 @@ fn the_number_of_threads_changes_no_answer() {
     }
 }
 
+/// These chains end only at the bound of the prices, which no answer meets on an odd ring. The limit is
+/// there to end the test if nothing stops them.
+#[test]
+fn a_proof_stops_the_placer_and_nothing_else() {
+    let endless = Policy { first_sweeps: usize::MAX >> 2, first_branching: 1 << 30, ..DIVING };
+    let mut branched = 0;
+    for ((instance, optimum), threads) in rings(150).zip([1, 2].into_iter().cycle()) {
+        let settings = Settings::default().with_threads(threads).within(Some(Duration::from_secs(300)));
+        let networks = presolve::split(&instance);
+        let mut searches: Vec<_> = networks.iter().map(|it| Search::new(it, &endless, &settings)).collect();
+        for search in &mut searches {
+            search.round(1, &settings).unwrap();
+            branched += usize::from(search.bound.prices.most_saved(search.network) > search.bound.most_saved);
+        }
+        assert!(!settings.should_stop());
+        assert_eq!(standing(&instance, &searches), (optimum, optimum));
+    }
+    assert!(branched >= 5, "{branched}");
+}
+
 #[test]
 fn patient_prices_alone_prove_the_papers_default_instances() {
     let instances: Vec<_> = (1..=40).map(|seed| Scenario::default().generate(seed).unwrap()).collect();
