@@ -85,6 +85,10 @@ pub fn solve(Scaled { problem, tolerance, closed_gap }: Scaled, board: &Arc<Boar
     // SAFETY: the pointer is this live model's. (`try_solve` would free it on failure, under `running`.)
     let status = unsafe { highs_sys::Highs_run(highs.as_mut_ptr()) };
     drop(running);
+    // Left to itself, HiGHS tells its workers to end and then detaches them, and glibc can crash on detaching
+    // a thread that is just ending. This joins them.
+    // SAFETY: the pool is this thread's own, and the run that used it is over.
+    unsafe { highs_sys::Highs_resetGlobalScheduler(1) };
     if status == highs_sys::STATUS_ERROR {
         return Err(failure("its run ended in an error"));
     }
