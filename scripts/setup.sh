@@ -40,20 +40,22 @@ provide() {
     return 1
 }
 
+# docs/install.md says why SCIP gets the reference BLAS.
 find_scip() {
-    local manager
+    local manager packages=(scip=10 'libblas=*=*netlib')
     export SCIPOPTDIR=${SCIPOPTDIR:-$cache/scip}
-    [ -e "$SCIPOPTDIR/include/scip/scip.h" ] && return
     if [ "$SCIPOPTDIR" != "$cache/scip" ]; then
+        [ -e "$SCIPOPTDIR/include/scip/scip.h" ] && return
         say "SCIPOPTDIR is $SCIPOPTDIR, which has no include/scip/scip.h"
         return 1
     fi
+    [ -e "$SCIPOPTDIR/include/scip/scip.h" ] && compgen -G "$SCIPOPTDIR/conda-meta/libblas-*netlib.json" >/dev/null && return
     for manager in micromamba mamba conda; do
         has "$manager" || continue
         say "installing SCIP 10 from conda-forge into $SCIPOPTDIR with $manager"
-        "$manager" create -y -q -p "$SCIPOPTDIR" --override-channels -c conda-forge scip=10 >&2 </dev/null && return
+        "$manager" create -y -q -p "$SCIPOPTDIR" --override-channels -c conda-forge "${packages[@]}" >&2 </dev/null && return
     done
-    return 1
+    [ -e "$SCIPOPTDIR/include/scip/scip.h" ]
 }
 
 if ! has cargo; then

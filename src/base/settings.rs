@@ -124,7 +124,8 @@ impl Settings {
     pub fn check(&self) -> Result<()> {
         if self.solver != Solver::Highs && !cfg!(feature = "scip") {
             return Err(invalid!(
-                "this build has no SCIP. To get it: `micromamba create -p DIR -c conda-forge scip=10`, then \
+                "this build has no SCIP. To get it: \
+                 `micromamba create -p DIR -c conda-forge scip=10 'libblas=*=*netlib'`, then \
                  `SCIPOPTDIR=DIR cargo install --path . --features scip`; `./run` in a checkout does both"
             ));
         }

@@ -14,7 +14,7 @@ use crate::support::*;
 fn second_opinion(desk: &Desk, instance: &str, solutions: &[String]) -> Vec<Value> {
     let script = format!("python3 '{ROOT}/scripts/check_certificate.py' {instance} {}", solutions.join(" "));
     let output = desk.shell(&script);
-    assert_ne!(output.status, Some(2), "{}", output.err);
+    assert_ne!(output.status.code(), Some(2), "{}", output.err);
     output.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 

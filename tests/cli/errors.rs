@@ -159,6 +159,16 @@ fn an_output_never_replaces_standard_input_or_a_methods_script() {
     assert_eq!(kept.map(|name| desk.read(name)), before);
 }
 
+/// An empty file of this name kills the next process that gets the same number.
+#[test]
+fn a_full_disk_leaves_no_trap_for_a_later_run() {
+    let full_disk =
+        "trap '' XFSZ; ulimit -f 0; echo /dev/shm/__KMP_REGISTERED_LIB_$$_$UID; exec workbench methods";
+    let out = Desk::new().shell(full_disk).exits(0).out;
+    let trap = out.lines().next().unwrap();
+    assert!(std::fs::remove_file(trap).is_err(), "SCIP loads LLVM's OpenMP: see docs/install.md");
+}
+
 #[test]
 fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
     let desk = Desk::new();

@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -14,7 +14,7 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_workbench");
 pub struct Desk(tempfile::TempDir);
 
 pub struct Output {
-    pub status: Option<i32>,
+    pub status: ExitStatus,
     pub out: String,
     pub err: String,
 }
@@ -22,14 +22,14 @@ pub struct Output {
 impl From<std::process::Output> for Output {
     fn from(output: std::process::Output) -> Self {
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
-        Self { status: output.status.code(), out, err }
+        Self { status: output.status, out, err }
     }
 }
 
 impl Output {
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {
-        assert_eq!(self.status, Some(status), "{}{}", self.out, self.err);
+        assert_eq!(self.status.code(), Some(status), "{}\n{}{}", self.status, self.out, self.err);
         self
     }
 
