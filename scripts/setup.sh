@@ -40,22 +40,24 @@ provide() {
     return 1
 }
 
+has_scip() { [ -e "$SCIPOPTDIR/include/scip/scip.h" ]; }
+
 # docs/install.md says why SCIP gets the reference BLAS.
 find_scip() {
     local manager packages=(scip=10 'libblas=*=*netlib')
     export SCIPOPTDIR=${SCIPOPTDIR:-$cache/scip}
     if [ "$SCIPOPTDIR" != "$cache/scip" ]; then
-        [ -e "$SCIPOPTDIR/include/scip/scip.h" ] && return
+        has_scip && return
         say "SCIPOPTDIR is $SCIPOPTDIR, which has no include/scip/scip.h"
         return 1
     fi
-    [ -e "$SCIPOPTDIR/include/scip/scip.h" ] && compgen -G "$SCIPOPTDIR/conda-meta/libblas-*netlib.json" >/dev/null && return
+    has_scip && compgen -G "$SCIPOPTDIR/conda-meta/libblas-*netlib.json" >/dev/null && return
     for manager in micromamba mamba conda; do
         has "$manager" || continue
         say "installing SCIP 10 from conda-forge into $SCIPOPTDIR with $manager"
         "$manager" create -y -q -p "$SCIPOPTDIR" --override-channels -c conda-forge "${packages[@]}" >&2 </dev/null && return
     done
-    [ -e "$SCIPOPTDIR/include/scip/scip.h" ]
+    has_scip
 }
 
 if ! has cargo; then
