@@ -14,11 +14,11 @@ use super::{Relaxation, STORAGE, WEIGHT, hold};
 use crate::base::crew;
 use crate::base::ids::{Id, Lists};
 use crate::base::settings::Settings;
-use crate::search::network::{Group, Item, Station, approximately};
+use crate::search::network::{Group, Item, Network, Station, approximately};
 
 /// A shard with fewer links is not worth a thread's waking, nor one with fewer items for each station
 /// its spare lanes.
-const LEAST_LINKS: usize = 12_000;
+const LEAST_LINKS: usize = 5_000;
 const LEAST_ITEMS: usize = 12;
 /// So many groups at a time are sorted by their number of links. More would scatter a file's links.
 const SORTED: usize = 256 * WIDTH;
@@ -53,6 +53,37 @@ fn shorten(step: &mut f32, budget: f32) {
     *step = 1.0 / (1.0 / *step + WEIGHT * budget);
 }
 
+/// Some working groups, each with its number of working links, and the working items of the same files.
+type Share<'a> = (&'a mut [(Group, u32)], &'a [Item]);
+
+/// Cuts between files, into at most `count` shares that take about equally long to step. A link, a group and an
+/// item take about as long as each other, and rare files have more groups and items for each link than popular ones.
+fn share_out<'a>(
+    network: &Network,
+    mut groups: &'a mut [(Group, u32)],
+    mut items: &'a [Item],
+    count: usize,
+) -> Vec<Share<'a>> {
+    let work = |groups: &[(Group, u32)], items: usize| {
+        groups.iter().map(|group| 1 + group.1 as usize).sum::<usize>() + items
+    };
+    let (all, mut done, mut shares) = (work(groups, items.len()), 0, Vec::new());
+    while !items.is_empty() {
+        let (due, mut ends) = (all * (shares.len() + 1) / count, (0, 0));
+        for own_items in items.chunk_by(|&a, &b| network.items[a].file == network.items[b].file) {
+            let (file, rest) = (network.items[own_items[0]].file, &groups[ends.0..]);
+            let own_groups = &rest[..rest.partition_point(|group| network.file(group.0) == file)];
+            done += work(own_groups, own_items.len());
+            ends = (ends.0 + own_groups.len(), ends.1 + own_items.len());
+            if done >= due {
+                break;
+            }
+        }
+        shares.extend(groups.split_off_mut(..ends.0).zip(items.split_off(..ends.1)));
+    }
+    shares
+}
+
 impl Relaxation<'_> {
     pub(super) fn lay_out(&mut self, settings: &Settings) {
         let network = self.network;
@@ -63,27 +94,13 @@ impl Relaxation<'_> {
                 count => groups.push((group, count)),
             }
         }
-        let mut items: &[Item] = &network.items.ids().filter(|&item| self.working[item]).collect::<Vec<_>>();
+        let items: Vec<Item> = network.items.ids().filter(|&item| self.working[item]).collect();
         let links: usize = groups.iter().map(|group| group.1 as usize).sum();
         let count = (links / LEAST_LINKS).min(items.len() / (LEAST_ITEMS * network.stations.len())).max(1);
         // A power of two shares out evenly among the usual numbers of threads.
         // A hull needs all of a station's items together.
         let count = if self.has_hulls { 1 } else { 1 << count.ilog2() };
-        let (mut rest, mut laid, mut shares) = (groups.as_mut_slice(), 0, Vec::new());
-        while !rest.is_empty() {
-            let (mut end, due) = (0, links * (shares.len() + 1) / count);
-            while end < rest.len()
-                && (laid < due || end == 0 || network.file(rest[end].0) == network.file(rest[end - 1].0))
-            {
-                (laid, end) = (laid + rest[end].1 as usize, end + 1);
-            }
-            let last = network.file(rest[end - 1].0);
-            let (own_groups, own_items);
-            (own_groups, rest) = rest.split_at_mut(end);
-            (own_items, items) =
-                items.split_at(items.partition_point(|&item| network.items[item].file <= last));
-            shares.push((own_groups, own_items));
-        }
+        let shares = share_out(network, &mut groups, &items, count);
         let norms: Vec<_>;
         (self.shards, norms) =
             crew::map(settings, shares, |(groups, items)| self.shard(groups, items)).into_iter().unzip();
@@ -354,5 +371,28 @@ impl Shard {
     pub fn shares(&self) -> impl Iterator<Item = (Item, f32)> {
         let shares = self.items.iter().flat_map(|items| items.x.value.0);
         self.item_ids.iter().zip(shares).filter_map(|(item, x)| Some(((*item)?, x)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::presolve;
+    use crate::study::Scenario;
+
+    #[test]
+    fn shares_hold_whole_files_and_about_equal_work() {
+        let network = &presolve::split(&Scenario::default().generate(1).unwrap())[0];
+        let items: Vec<Item> = network.items.ids().collect();
+        let mut groups: Vec<_> = network.links.iter().map(|(group, it)| (group, it.len() as u32)).collect();
+        let all = network.link_count() + groups.len() + items.len();
+        let work = |(groups, items): &Share<'_>| {
+            let links = || groups.iter().flat_map(|group| &network.links[group.0]);
+            assert!(links().all(|item| items.contains(item)));
+            links().count() + groups.len() + items.len()
+        };
+        let works: Vec<usize> = share_out(network, &mut groups, &items, 4).iter().map(work).collect();
+        assert_eq!((works.len(), works.iter().sum()), (4, all));
+        assert!(works.iter().all(|work| work.abs_diff(all / 4) < all / 40), "{works:?}");
     }
 }
