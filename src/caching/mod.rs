@@ -13,7 +13,7 @@ mod solution;
 mod solved;
 
 pub use best_routing::route;
-pub use certificate::{Certificate, Cut};
+pub use certificate::{Auditor, Certificate, Cut};
 pub use check::{Checked, Figures, Violation, check};
 pub use instance::{
     Amount, Asset, Draft, FileId, Instance, InstanceBuilder, Objective, Paper, ResourceId, Routing, Stated,

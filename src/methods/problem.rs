@@ -73,7 +73,7 @@ impl Problem for caching::Instance {
         let solved = caching::Solved { stated_bound, routing_bound, note, ..caching::Solved::new(checked) };
         let Some(certificate) = certificate else { return Ok(solved) };
         solved
-            .certified(certificate.audited(self))
+            .certified(caching::Auditor::new(self).audited(certificate))
             .map_err(|error| Failure::Rejected(vec![error.to_string()]))
     }
 }

@@ -19,6 +19,7 @@ mod caches;
 mod core;
 mod cuts;
 mod diver;
+mod division;
 mod greedy;
 mod incumbent;
 pub mod measure;
@@ -42,7 +43,7 @@ use std::time::{Duration, Instant};
 use crate::base::crew;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
-use crate::caching::{Certificate, Checked, Instance, Solution, Solved, check};
+use crate::caching::{Auditor, Certificate, Checked, Instance, Solution, Solved, check};
 use crate::milp;
 use network::Value;
 use plan::Search;
@@ -82,11 +83,16 @@ fn search(
 ) -> Result<Solved> {
     let is_small = instance.link_count() < policy.threads_from;
     let settings = if is_small { &settings.with_threads(1) } else { settings };
-    let began = Instant::now();
-    let networks = presolve::split(instance);
-    let finishing = began.elapsed() + FINISHING * instance.link_count() as u32;
-    let settings = settings.within(settings.time_left().map(|left| left.saturating_sub(finishing)));
-    let (is_closed, mut solved) = crew::with_pool(&settings, |settings| {
+    let (is_closed, mut solved) = crew::with_pool(settings, |settings| {
+        let began = Instant::now();
+        let is_audit_early = instance.link_count() <= policy.early_audit_up_to;
+        let (networks, auditor) = crew::join(
+            settings,
+            || presolve::split(instance),
+            || is_audit_early.then(|| Auditor::new(instance)),
+        );
+        let finishing = began.elapsed() + FINISHING * instance.link_count() as u32;
+        let settings = &settings.within(settings.time_left().map(|left| left.saturating_sub(finishing)));
         let begin = |network| {
             let mut search = Search::new(network, policy, settings);
             start.into_iter().for_each(|start| search.incumbent.offer(network.share_of(start.solution())));
@@ -98,7 +104,7 @@ fn search(
         let ending = Ending::of(instance, searches, settings)?;
         // The certificate's checker needs as much memory again.
         drop(networks);
-        Ok((is_closed, ending.checked(instance, policy, settings)?))
+        Ok((is_closed, ending.checked(instance, auditor, policy, settings)?))
     })?;
     if is_closed && solved.bound_ticks() < Some(solved.checked.cost_ticks()) {
         solved.note = Some("checking its proof takes more work than a certificate may ask for".into());
@@ -182,10 +188,16 @@ impl Ending {
         Ok(Self { solution, certificate, cost, lower_bound, is_too_fine })
     }
 
-    fn checked(self, instance: &Instance, policy: &Policy, settings: &Settings) -> Result<Solved> {
+    fn checked(
+        self,
+        instance: &Instance,
+        auditor: Option<Auditor<'_>>,
+        policy: &Policy,
+        settings: &Settings,
+    ) -> Result<Solved> {
         let Self { solution, certificate, cost, lower_bound, is_too_fine } = self;
-        let (audited, best) =
-            crew::join(settings, || certificate.audited(instance), || check(instance, solution));
+        let audit = || auditor.unwrap_or_else(|| Auditor::new(instance)).audited(certificate);
+        let (audited, best) = crew::join(settings, audit, || check(instance, solution));
         let best = best.map_err(|violations| wrong(violations[0].to_string()))?;
         if cost != best.cost_ticks() {
             return Err(wrong(format!("{cost} ticks beside a checked cost of {}", best.cost_ticks())));

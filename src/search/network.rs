@@ -128,11 +128,10 @@ impl Network {
         id: StationId,
         storage: i128,
         limits: impl Iterator<Item = (ResourceId, i128)>,
-    ) -> Station {
+    ) {
         let station = self.stations.push(Cache { id, storage, slots: None });
         self.limits_at
             .push(limits.map(|(resource, amount)| self.limits.push(Capacity { station, resource, amount })));
-        station
     }
 
     pub fn add_group(&mut self, demand: i64, links: &[(Item, Value)], users: impl Iterator<Item = UserId>) {
@@ -209,11 +208,12 @@ impl Network {
 
     /// All groups and items, in stretches that are each worth a thread's waking.
     pub fn stretches(&self) -> impl Iterator<Item = Stretch> {
-        const GROUPS: usize = 8_192;
+        // Each stretch also takes some work for every station.
+        let least = (2 * self.stations.len()).max(2_048);
         let (groups, items) = (self.demand.len(), self.items.values().as_slice());
         let from = move |group: usize, item: usize| {
-            let last = self.file(Group::new((group + GROUPS).min(groups) - 1));
-            let end = (group + GROUPS..groups).find(|&it| self.file(Group::new(it)) > last).unwrap_or(groups);
+            let last = self.file(Group::new((group + least).min(groups) - 1));
+            let end = (group + least..groups).find(|&it| self.file(Group::new(it)) > last).unwrap_or(groups);
             Stretch { groups: group..end, items: item..items.partition_point(|it| it.file <= last) }
         };
         let next = move |it: &Stretch| (it.groups.end < groups).then(|| from(it.groups.end, it.items.end));

@@ -23,6 +23,9 @@ pub struct Policy {
     pub most_bulk: usize,
     /// With fewer links, threads cost more than they save.
     pub threads_from: u64,
+    /// With at most so many, the certificate's checker is set up beside presolve. With more it waits for the
+    /// search to give back its memory.
+    pub early_audit_up_to: u64,
     /// Earlier rounds are short and often the last, so their tree waits for what annealing finds.
     pub side_by_side_from: u32,
     /// With more links, greedy packing is slow, so it waits and is only tried where the gap exceeds
@@ -129,6 +132,7 @@ impl Policy {
         certifies: false,
         most_bulk: 5,
         threads_from: 2_000,
+        early_audit_up_to: 500_000,
         side_by_side_from: 4,
         greedy_up_to: 500_000,
         greedy_gap: 100,

@@ -1,8 +1,8 @@
 //! What is left of a network once some items are decided: smaller networks, and the way back.
 
 use super::answer::Answer;
+use super::division::Division;
 use super::network::{Candidate, Choice, Group, Item, Limit, Network, Station, Value};
-use crate::base::components::Components;
 use crate::base::ids::IdVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,19 +39,13 @@ impl Network {
     /// The cached and held items must fit. `held` is the answer that [`Fixing::Held`] refers to.
     pub fn restrict(&self, fixings: &Fixings, held: Option<&Answer>) -> Vec<Part> {
         let remains = Remains::new(self, fixings, held);
-        let mut components = Components::new(self.stations.len());
-        let mut is_used = IdVec::<Station, bool>::filled(self.stations.len(), false);
+        let mut division = Division::new(self.stations.len());
         for group in self.demand.ids() {
             for (_, floor) in remains.portions(group) {
-                let mut first = None;
-                for (_, item) in remains.links_above(group, floor) {
-                    let station = self.items[item].station;
-                    is_used[station] = true;
-                    components.join(*first.get_or_insert(station), station);
-                }
+                division.connect(remains.links_above(group, floor).map(|(_, item)| self.items[item].station));
             }
         }
-        remains.parts(components, &is_used)
+        remains.parts(division)
     }
 
     /// The answer that keeps the fixings and takes one answer for each part. It is the best that keeps them if theirs are.
@@ -127,34 +121,32 @@ impl<'a> Remains<'a> {
             .filter(move |&(link, item)| self.is_open[item] && self.whole.saving(link) > floor)
     }
 
-    fn parts(&self, mut components: Components<Station>, is_used: &IdVec<Station, bool>) -> Vec<Part> {
-        let (whole, mut parts) = (self.whole, Vec::<Part>::new());
-        // Each station's part, and its id there. A component's root is its first station.
-        let mut places = IdVec::<Station, (usize, Station)>::default();
-        for (station, cache) in whole.stations.iter() {
-            let root = components.root(station);
-            if is_used[station] && root == station {
-                parts.push(Part { network: whole.emptied(), items: IdVec::default(), links: Vec::new() });
-            }
-            let part = if root == station { parts.len().saturating_sub(1) } else { places[root].0 };
+    fn parts(&self, division: Division<Station>) -> Vec<Part> {
+        let (whole, (count, places)) = (self.whole, division.places());
+        let empty = |_| Part { network: whole.emptied(), items: IdVec::default(), links: Vec::new() };
+        let mut parts: Vec<Part> = (0..count).map(empty).collect();
+        for (station, place) in places.iter().filter_map(|(station, place)| Some((station, (*place)?))) {
             let limits =
                 whole.limits_at[station].iter().map(|&it| (whole.limits[it].resource, self.amounts[it]));
-            let own = is_used[station]
-                .then(|| parts[part].network.add_station(cache.id, self.storage[station], limits));
-            places.push((part, own.unwrap_or(station)));
+            parts[place.network].network.add_station(
+                whole.stations[station].id,
+                self.storage[station],
+                limits,
+            );
         }
+        let place = |item: Item| places[whole.items[item].station].expect("its group is in the division");
         let mut own_items = IdVec::<Item, Option<Item>>::filled(whole.items.len(), None);
         let mut links = Vec::new();
         for group in whole.demand.ids() {
             for (steps, floor) in self.portions(group) {
                 let Some((_, first)) = self.links_above(group, floor).next() else { continue };
-                let part = &mut parts[places[whole.items[first].station].0];
+                let part = &mut parts[place(first).network];
                 links.clear();
                 for (link, item) in self.links_above(group, floor) {
                     let own = *own_items[item].get_or_insert_with(|| {
                         let candidate = whole.items[item];
                         let is_pinned = candidate.is_pinned || self.fixings[item] == Fixing::Cached;
-                        let station = places[candidate.station].1;
+                        let station = place(item).station;
                         part.network.items.push(Candidate { station, is_pinned, reach: 0.0, ..candidate });
                         part.items.push(item)
                     });

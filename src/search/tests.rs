@@ -51,7 +51,7 @@ fn stages_reached(
         assert_eq!((found.checked.cost_ticks(), found.bound.unwrap().0), (optimum, optimum), "{instance:?}");
         let certificate = found.certificate.unwrap();
         cut += usize::from(!certificate.cuts.is_empty());
-        branched += usize::from(certificate.lower_bound(&instance) < optimum);
+        branched += usize::from(certificate.audit(&instance).lower_bound < optimum);
     }
     (cut, branched)
 }
@@ -79,6 +79,35 @@ fn it_equals_brute_force_on_the_general_model() {
     assert_eq!(stages_reached(general_instances(300).map(with_optimum), &policy, &Settings::default()).1, 0);
     let policy = Policy { cuts_from: 0, ..Policy::TUNED };
     assert_eq!(stages_reached(general_instances(600).map(with_optimum), &policy, &Settings::default()).1, 0);
+}
+
+#[test]
+fn a_checker_that_is_set_up_last_certifies_the_same() {
+    let late = Policy { early_audit_up_to: 0, ..Policy::CERTIFYING };
+    assert_eq!(stages_reached(rings(40), &late, &Settings::default()).1, 0);
+}
+
+/// The middle station has room for the clip alone, so only requests for the clip connect it.
+#[test]
+fn only_a_link_that_can_serve_joins_two_stations() {
+    let sizes = |left: &[&str], right: &[&str]| {
+        let user = |id, in_range, files: &[&str]| {
+            let requests: Map<_, _> = files.iter().map(|&file| (file.into(), json!(1))).collect();
+            json!({"id": id, "in_range": in_range, "requests": requests})
+        };
+        let station = |(id, storage)| json!({"id": id, "storage": storage, "bandwidth": null});
+        let instance = json!({
+            "files": [{"id": "film", "size": 5}, {"id": "clip", "size": 1}],
+            "stations": ([(0, 5), (1, 1), (2, 5)].map(station)),
+            "users": [user(0, [0, 1], left), user(1, [1, 2], right)],
+        });
+        let networks = presolve::split(&caching_json(&instance.to_string()));
+        networks.iter().map(|it| (it.stations.len(), it.link_count())).collect::<Vec<_>>()
+    };
+    let (film, both) = (&["film"], &["film", "clip"]);
+    assert_eq!(sizes(film, film), [(1, 1), (1, 1)]);
+    assert_eq!(sizes(film, both), [(2, 3), (1, 1)]);
+    assert_eq!(sizes(both, both), [(3, 6)]);
 }
 
 #[test]
@@ -202,7 +231,7 @@ fn deep_dives_equal_what_a_certificate_proves() {
     let certified = |seed| {
         let instance = ring_road(seed, false);
         let found = certify(&instance, None, 0.0, &Settings::default()).unwrap();
-        let optimum = found.certificate.unwrap().lower_bound(&instance);
+        let optimum = found.certificate.unwrap().audit(&instance).lower_bound;
         (instance, optimum)
     };
     assert!(stages_reached((0..12).map(certified), &DIVING, &Settings::default()).1 >= 6);
@@ -216,7 +245,7 @@ fn bounds_raised(cases: impl Iterator<Item = (Instance, Value)>) -> usize {
             search(instance, None, 0.0, &Policy { rounds: 4, ..DIVING }, &Settings::default()).unwrap();
         let bound = found.bound.unwrap().0;
         assert!(bound <= *cost, "{instance:?}");
-        found.certificate.unwrap().lower_bound(instance) < bound
+        found.certificate.unwrap().audit(instance).lower_bound < bound
     };
     cases.filter(is_raised).count()
 }
@@ -372,7 +401,7 @@ fn patient_prices_alone_prove_the_papers_default_instances() {
         let policy = Policy { rounds: 2, first_branching: 0, patient_up_to, ..Policy::TUNED };
         let is_open = |instance: &&Instance| {
             let found = search(instance, None, 0.0, &policy, &Settings::default()).unwrap();
-            found.certificate.unwrap().lower_bound(instance) < found.checked.cost_ticks()
+            found.certificate.unwrap().audit(instance).lower_bound < found.checked.cost_ticks()
         };
         instances.iter().filter(is_open).count()
     };
@@ -408,7 +437,7 @@ fn a_part_of_a_file_gets_only_that_part_of_the_bandwidth() {
     assert_eq!(prices.most_saved(network), 2 * 104 + 2 * 103);
     assert!((relaxation.value() - 414.0).abs() < 0.5, "{}", relaxation.value());
     prices.record(network, &instance, &mut certificate);
-    assert_eq!(certificate.lower_bound(&instance), least_cost(&instance));
+    assert_eq!(certificate.audit(&instance).lower_bound, least_cost(&instance));
 }
 
 #[test]

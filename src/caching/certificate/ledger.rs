@@ -133,9 +133,9 @@ impl<'a> Ledger<'a> {
         self.offers.clear();
         self.offers.extend(offers.filter(|&(margin, _)| margin > 0));
         let mut left = u64::MAX;
-        if self.certificate.capped {
+        if self.certificate.capped && !self.offers.is_empty() {
             self.offers.sort_unstable_by(|a, b| b.cmp(a));
-            left = self.model.items[item].most_steps;
+            left = self.model.most_steps(item);
         }
         let mut worth = self.bonus[item];
         for &(margin, steps) in &self.offers {

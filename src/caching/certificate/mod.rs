@@ -29,8 +29,9 @@ mod walk;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::instance::{FileId, Instance, ResourceId, StationId, UserId};
+use crate::base::ids::IdVec;
 use ledger::Ledger;
-use model::Model;
+use model::{Link, Model};
 
 /// Prices that bound the cost from below. A price counts in 2^−`precision` ticks of cost.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -147,6 +148,29 @@ impl Audited {
     }
 }
 
+/// The checker of one certificate. It is made from the instance alone, so it can be ready before the certificate is.
+pub struct Auditor<'a> {
+    model: Model<'a>,
+    savings: IdVec<Link, i128>,
+}
+
+impl<'a> Auditor<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        let (model, savings) = Model::new(instance);
+        Self { model, savings }
+    }
+
+    pub fn audited(self, certificate: Certificate) -> Audited {
+        let lower_bound = self.audit(&certificate).lower_bound;
+        Audited(certificate, lower_bound)
+    }
+
+    fn audit(self, certificate: &Certificate) -> Audit {
+        let audit = certificate.try_audit(&self.model.joined_by(&certificate.cuts), self.savings);
+        audit.unwrap_or_else(|flaw| Audit { lower_bound: 0, flaw: Some(flaw) })
+    }
+}
+
 impl Certificate {
     /// The precision of a certificate that states none.
     pub const USUAL_PRECISION: u32 = 32;
@@ -173,23 +197,13 @@ impl Certificate {
         wanted.min(116 - bits(instance.cost_without_caches().unsigned_abs()))
     }
 
-    pub fn lower_bound(&self, instance: &Instance) -> i128 {
-        self.audit(instance).lower_bound
-    }
-
-    pub fn audited(self, instance: &Instance) -> Audited {
-        let lower_bound = self.lower_bound(instance);
-        Audited(self, lower_bound)
-    }
-
     /// Flawed prices prove a bound of 0, and a flawed tree adds nothing to what the prices prove.
     pub fn audit(&self, instance: &Instance) -> Audit {
-        self.try_audit(instance).unwrap_or_else(|flaw| Audit { lower_bound: 0, flaw: Some(flaw) })
+        Auditor::new(instance).audit(self)
     }
 
-    fn try_audit(&self, instance: &Instance) -> Result<Audit, Flaw> {
-        let (model, savings) = Model::new(instance, &self.cuts);
-        let mut ledger = Ledger::new(&model, savings, self)?;
+    fn try_audit(&self, model: &Model<'_>, savings: IdVec<Link, i128>) -> Result<Audit, Flaw> {
+        let mut ledger = Ledger::new(model, savings, self)?;
         let mut most_saved = BTreeMap::new();
         for (&set, stations) in &model.sets {
             let bound = ledger.bound(set, stations)?;
@@ -210,7 +224,7 @@ impl Certificate {
             }
         }
         let saved = most_saved.into_values().fold(0, i128::saturating_add);
-        Ok(Audit { lower_bound: (instance.cost_without_caches() - saved).max(0), flaw })
+        Ok(Audit { lower_bound: (model.instance.cost_without_caches() - saved).max(0), flaw })
     }
 
     /// How many prices, names and nodes it holds, beyond the prices of the instance's own rows.

@@ -22,8 +22,6 @@ id_type!(Entry);
 pub struct Candidate {
     pub station: StationId,
     pub file: FileId,
-    /// The steps of the file that the station could carry.
-    pub most_steps: u64,
     links: Range<u32>,
 }
 
@@ -49,12 +47,13 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    /// The model, and the ticks that a step saves on each link.
-    pub fn new(instance: &'a Instance, cuts: &[Cut]) -> (Self, IdVec<Link, i128>) {
+    /// The model without cuts, and the ticks that a step saves on each link.
+    pub fn new(instance: &'a Instance) -> (Self, IdVec<Link, i128>) {
         let count = instance.stations().len();
         let (mut components, mut links_of_entry) = (Components::new(count), Lists::<Entry, Link>::default());
         // For each station's links: the file, the place among the links of all entries, the steps and the saving.
-        let mut found = IdVec::<StationId, Vec<(FileId, u32, u64, i128)>>::filled(count, Vec::new());
+        let mut found: IdVec<StationId, Vec<(FileId, u32, u64, i128)>> =
+            entries_in_range(instance).into_iter().map(Vec::with_capacity).collect();
         for (user, file, steps) in instance.entries() {
             let (weight, mut first) = (instance.weight(file), None);
             let useful = instance.savings(user).filter(|&(n, _)| weight > 0 && can_serve(instance, n, file));
@@ -80,22 +79,33 @@ impl<'a> Model<'a> {
                     savings.push(saving);
                     unit[station] = gcd(unit[station], saving);
                 }
-                let most_steps = most_steps(instance, station, file);
-                items.push(Candidate { station, file, most_steps, links: start..links.len() as u32 })
+                items.push(Candidate { station, file, links: start..links.len() as u32 })
             }));
         }
+        let (set_of, sets) = (IdVec::default(), BTreeMap::new());
+        let model = Self { instance, items, links, items_at, links_of_entry, set_of, sets, unit };
+        (model.divided(components), savings)
+    }
+
+    /// The same with the sets that the cuts join.
+    pub fn joined_by(self, cuts: &[Cut]) -> Self {
+        let mut components = Components::new(self.set_of.len());
+        self.set_of.iter().for_each(|(station, &set)| components.join(station, set));
         for cut in cuts {
             let stations = || cut.sets.iter().flat_map(|(stations, _)| stations);
             stations().zip(stations().skip(1)).for_each(|(&a, &b)| components.join(a, b));
         }
+        self.divided(components)
+    }
 
-        let set_of: IdVec<StationId, StationId> = instance.stations().map(|n| components.root(n)).collect();
-        let mut sets = BTreeMap::<_, Vec<_>>::new();
-        for (station, &set) in set_of.iter() {
-            sets.entry(set).or_default().push(station);
-            unit[set] = unit[set].gcd(&unit[station]);
+    fn divided(mut self, mut components: Components<StationId>) -> Self {
+        self.set_of = self.instance.stations().map(|n| components.root(n)).collect();
+        self.sets.clear();
+        for (station, &set) in self.set_of.iter() {
+            self.sets.entry(set).or_default().push(station);
+            self.unit[set] = self.unit[set].gcd(&self.unit[station]);
         }
-        (Self { instance, items, links, items_at, links_of_entry, set_of, sets, unit }, savings)
+        self
     }
 
     pub fn item(&self, station: StationId, file: FileId) -> Option<Item> {
@@ -116,6 +126,14 @@ impl<'a> Model<'a> {
         self.links[link].station
     }
 
+    /// The steps of the item's file that its station could carry if it served nothing else.
+    pub fn most_steps(&self, item: Item) -> u64 {
+        let (instance, &Candidate { station, file, .. }) = (self.instance, &self.items[item]);
+        let steps =
+            |resource| instance.capacity(station, resource).checked_div(instance.usage(file, resource));
+        instance.resources().filter_map(steps).fold(instance.total_requests().into(), u128::min) as u64
+    }
+
     pub fn size(&self, item: Item) -> i128 {
         self.instance.size(self.items[item].file) as i128
     }
@@ -127,10 +145,13 @@ fn can_serve(instance: &Instance, station: StationId, file: FileId) -> bool {
     instance.size(file) <= instance.room(station) && instance.resources().all(carries)
 }
 
-/// The steps of a file that a station could carry if it served nothing else.
-fn most_steps(instance: &Instance, station: StationId, file: FileId) -> u64 {
-    let steps = |resource| instance.capacity(station, resource).checked_div(instance.usage(file, resource));
-    instance.resources().filter_map(steps).fold(instance.total_requests().into(), u128::min) as u64
+/// No station has more links.
+fn entries_in_range(instance: &Instance) -> IdVec<StationId, usize> {
+    let mut counts = IdVec::filled(instance.stations().len(), 0);
+    for user in instance.users() {
+        instance.in_range(user).iter().for_each(|&station| counts[station] += instance.requests(user).len());
+    }
+    counts
 }
 
 /// The most of `capacity` that whole numbers of these amounts could fill: a multiple of their gcd.

@@ -20,7 +20,7 @@ fn priced(instance: &Instance, bandwidth: &[u128], demand: &[u128]) -> Certifica
 #[test]
 fn gives_the_formulas_value() {
     let bound = |name, bandwidth: &[u128], demand: &[u128]| {
-        priced(&fixture(name), bandwidth, demand).lower_bound(&fixture(name))
+        priced(&fixture(name), bandwidth, demand).audit(&fixture(name)).lower_bound
     };
     // Fig. 3 at v = 1 is bound (15): 10 − (2 + 2). A higher price counts as 1.
     assert_eq!(bound("fig3", &[ONE, ONE], &[0; 9]), 6);
@@ -43,7 +43,7 @@ fn two_cells() -> Instance {
 #[test]
 fn rounds_each_separate_set_of_stations_by_itself() {
     // Each station's sum is 1.5; together they would allow 3.
-    assert_eq!(priced(&two_cells(), &[ONE / 2; 2], &[0; 2]).lower_bound(&two_cells()), 2);
+    assert_eq!(priced(&two_cells(), &[ONE / 2; 2], &[0; 2]).audit(&two_cells()).lower_bound, 2);
 }
 
 #[test]
@@ -54,10 +54,10 @@ fn a_cut_proves_what_prices_alone_cannot() {
     let mut certificate = Certificate::zero(&instance);
     // Each file: ⌊3/2⌋, and a worth of 1 at each station. So 1 + 1 + 3 of the 6 requests.
     certificate.cuts = instance.files().map(|file| Cut { file, price: ONE, sets: sets.clone() }).collect();
-    assert_eq!(certificate.lower_bound(&instance), 1);
+    assert_eq!(certificate.audit(&instance).lower_bound, 1);
     // At twice the price: 2 + 2 + 3·2.
     certificate.cuts.iter_mut().for_each(|cut| cut.price *= 2);
-    assert_eq!(certificate.lower_bound(&instance), 0);
+    assert_eq!(certificate.audit(&instance).lower_bound, 0);
 }
 
 /// Draws certificates that are well formed, and otherwise arbitrary.
@@ -167,7 +167,8 @@ fn any_certificate_proves_what_its_definition_says_and_no_more_than_the_optimum(
             tight += usize::from(lower_bound == optimum);
 
             // Before rounding, too.
-            let (model, savings) = Model::new(&instance, &certificate.cuts);
+            let (model, savings) = Model::new(&instance);
+            let model = model.joined_by(&certificate.cuts);
             let mut ledger = Ledger::new(&model, savings, &certificate).unwrap();
             for tree in &certificate.trees {
                 let expected =
