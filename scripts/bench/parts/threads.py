@@ -5,6 +5,8 @@ import statistics
 from bench.harness import Bench, heading, row, target
 
 GAPS = {"metro": 0.0005, "city": 0.001}
+#: The two take turns, and the median of each counts: one run of `city` can be off by a third.
+TURNS = 3
 
 
 def run(bench: Bench) -> None:
@@ -14,7 +16,8 @@ def run(bench: Bench) -> None:
         ratios = []
         for seed in bench.seeds[: 1 if family == "city" else None]:
             task = "solve", bench.instance(family, seed), "--gap", GAPS[family], "--time-limit", bench.limit
-            one, two = (bench.run(*task, "--threads", threads) for threads in (1, 2))
+            turns = [[bench.run(*task, "--threads", threads) for threads in (1, 2)] for _ in range(TURNS)]
+            one, two = (sorted(runs, key=lambda run: run.seconds)[TURNS // 2] for runs in zip(*turns, strict=True))
             # Where even two threads miss the gap, they have shown no gain.
             ratios.append(one.seconds / two.seconds if two.gap <= GAPS[family] else 1)
             times = f"{one.seconds:.2f} s", f"{two.seconds:.2f} s"
