@@ -17,7 +17,8 @@ def run(bench: Bench) -> None:
         for seed in bench.seeds[: 1 if family == "city" else None]:
             task = "solve", bench.instance(family, seed), "--gap", GAPS[family], "--time-limit", bench.limit
             turns = [[bench.run(*task, "--threads", threads) for threads in (1, 2)] for _ in range(TURNS)]
-            one, two = (sorted(runs, key=lambda run: run.seconds)[TURNS // 2] for runs in zip(*turns, strict=True))
+            by_time = (sorted(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
+            one, two = (runs[TURNS // 2] for runs in by_time)
             # Where even two threads miss the gap, they have shown no gain.
             ratios.append(one.seconds / two.seconds if two.gap <= GAPS[family] else 1)
             times = f"{one.seconds:.2f} s", f"{two.seconds:.2f} s"
