@@ -133,9 +133,9 @@ impl<'a> Ledger<'a> {
         self.offers.clear();
         self.offers.extend(offers.filter(|&(margin, _)| margin > 0));
         let mut left = u64::MAX;
-        if self.certificate.capped && !self.offers.is_empty() {
+        if self.certificate.capped {
             self.offers.sort_unstable_by(|a, b| b.cmp(a));
-            left = self.model.most_steps(item);
+            left = self.model.items[item].most_steps;
         }
         let mut worth = self.bonus[item];
         for &(margin, steps) in &self.offers {

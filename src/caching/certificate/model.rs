@@ -22,6 +22,8 @@ id_type!(Entry);
 pub struct Candidate {
     pub station: StationId,
     pub file: FileId,
+    /// The steps of the file that the station could carry.
+    pub most_steps: u64,
     links: Range<u32>,
 }
 
@@ -79,7 +81,8 @@ impl<'a> Model<'a> {
                     savings.push(saving);
                     unit[station] = gcd(unit[station], saving);
                 }
-                items.push(Candidate { station, file, links: start..links.len() as u32 })
+                let most_steps = most_steps(instance, station, file);
+                items.push(Candidate { station, file, most_steps, links: start..links.len() as u32 })
             }));
         }
         let (set_of, sets) = (IdVec::default(), BTreeMap::new());
@@ -126,14 +129,6 @@ impl<'a> Model<'a> {
         self.links[link].station
     }
 
-    /// The steps of the item's file that its station could carry if it served nothing else.
-    pub fn most_steps(&self, item: Item) -> u64 {
-        let (instance, &Candidate { station, file, .. }) = (self.instance, &self.items[item]);
-        let steps =
-            |resource| instance.capacity(station, resource).checked_div(instance.usage(file, resource));
-        instance.resources().filter_map(steps).fold(instance.total_requests().into(), u128::min) as u64
-    }
-
     pub fn size(&self, item: Item) -> i128 {
         self.instance.size(self.items[item].file) as i128
     }
@@ -143,6 +138,12 @@ impl<'a> Model<'a> {
 fn can_serve(instance: &Instance, station: StationId, file: FileId) -> bool {
     let carries = |resource| instance.usage(file, resource) <= instance.capacity(station, resource);
     instance.size(file) <= instance.room(station) && instance.resources().all(carries)
+}
+
+/// The steps of a file that a station could carry if it served nothing else.
+fn most_steps(instance: &Instance, station: StationId, file: FileId) -> u64 {
+    let steps = |resource| instance.capacity(station, resource).checked_div(instance.usage(file, resource));
+    instance.resources().filter_map(steps).fold(instance.total_requests().into(), u128::min) as u64
 }
 
 /// No station has more links.
