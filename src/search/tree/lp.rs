@@ -54,12 +54,15 @@ pub struct Lp {
 }
 
 impl Lp {
-    pub fn new(core: &Core<'_>) -> Self {
+    /// It starts with these cuts. Any later one has only links with a rival.
+    pub fn new(core: &Core<'_>, cuts: Vec<CutRow>) -> Self {
         let network = core.network;
         let largest = core.links.values().map(|it| it.saving as f64 * it.steps as f64).fold(0.0, f64::max);
         let scale = (largest / MOST_GAIN).max(network.unit as f64);
         let (mut columns, mut rows) = (vec![(0.0, 1.0); core.items.len()], Vec::new());
-        let link_columns = core.links.values().map(|path| {
+        let mut is_tolled = IdVec::filled(core.links.len(), false);
+        cuts.iter().flat_map(|cut| &cut.links).for_each(|&link| is_tolled[link] = true);
+        let link_columns = core.links.iter().map(|(link, path)| {
             let gain = path.saving as f64 * path.steps as f64 / scale;
             let Some(free) = path.free else {
                 columns.push((gain, 1.0));
@@ -67,8 +70,8 @@ impl Lp {
             };
             let has_no_rival =
                 core.links_of[path.bundle].len() == 1 && network.uses(path.item).next().is_none();
-            if has_no_rival && core.routes_exactly() {
-                // Such a link is full whenever its item is cached.
+            if has_no_rival && core.routes_exactly() && !is_tolled[link] {
+                // Such a link is full whenever its item is cached. Under a cut's toll, no prices could prove that.
                 columns[free.index()].0 += gain;
                 return free.index();
             }
@@ -94,6 +97,7 @@ impl Lp {
         lp.write_priced_rows(core, &mut rows);
         lp.write_stations(core, &mut rows);
         lp.add(&rows);
+        lp.add_odd_cuts(cuts.into_iter());
         lp
     }
 

@@ -121,8 +121,7 @@ impl<'a> Tree<'a> {
         if self.lp.is_none() && turn.effort / FIRST_SOLVE < self.core.links.len() as u64 {
             turn.effort = 0;
         } else if self.lp.is_none() {
-            let mut lp = Lp::new(&self.core);
-            lp.add_odd_cuts(self.priced_cuts());
+            let mut lp = Lp::new(&self.core, self.priced_cuts().collect());
             lp.add_packing_cuts(&self.core, &self.packing_cuts);
             (self.lp, self.has_started) = (Some(lp), true);
         }
