@@ -101,7 +101,7 @@ impl<'a> Blocks<'a> {
 
     /// Decodes one more block. It runs on to the end of a line, so that no character is judged by its half.
     pub fn append_to(&mut self, text: &mut String) -> Result<()> {
-        let mut block = Vec::new();
+        let mut block = Vec::with_capacity(2 * BLOCK);
         let broken = |error| invalid!("{}{error}", self.doing);
         self.ended = self.bytes.by_ref().take(BLOCK as u64).read_to_end(&mut block).map_err(broken)? < BLOCK;
         if !self.ended {
@@ -111,16 +111,20 @@ impl<'a> Blocks<'a> {
             self.decoder = unmarked(&block).map(Encoding::new_decoder);
         }
         self.taken += block.len() as u64;
-        let (mut ascii, start) = (UTF_8.new_decoder(), text.len());
-        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
-        let mut decoded =
-            String::with_capacity(decoder.max_utf8_buffer_length(block.len()).unwrap_or_default());
-        let (.., damaged) = decoder.decode_to_string(&block, &mut decoded, self.ended);
+        let (decoded, damaged) = match &mut self.decoder {
+            None => UTF_8.decode_without_bom_handling(&block),
+            Some(decoder) => {
+                let mut decoded =
+                    String::with_capacity(decoder.max_utf8_buffer_length(block.len()).unwrap_or_default());
+                let (.., damaged) = decoder.decode_to_string(&block, &mut decoded, self.ended);
+                (decoded.into(), damaged)
+            }
+        };
         text.push_str(&decoded);
         let whole =
             if damaged { decoded.find(char::REPLACEMENT_CHARACTER).unwrap_or(0) } else { decoded.len() };
-        self.lines += line_ends(&text[start..start + whole]);
-        if damaged {
+        self.lines += line_ends(&decoded[..whole]);
+        if let Some(decoder) = self.decoder.as_ref().filter(|_| damaged) {
             return Err(invalid!(
                 "line {}: the text is not valid {}",
                 self.lines + 1,
