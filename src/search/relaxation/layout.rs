@@ -54,22 +54,22 @@ fn shorten(step: &mut f32, budget: f32) {
 }
 
 /// Some working groups, each with its number of working links, and the working items of the same files.
-type Share<'a> = (&'a mut [(Group, u32)], &'a [Item]);
+type Portion<'a> = (&'a mut [(Group, u32)], &'a [Item]);
 
-/// Cuts between files, into at most `count` shares that take about equally long to step. A link, a group and an
+/// Cuts between files, into at most `count` portions that take about equally long to step. A link, a group and an
 /// item take about as long as each other, and rare files have more groups and items for each link than popular ones.
 fn share_out<'a>(
     network: &Network,
     mut groups: &'a mut [(Group, u32)],
     mut items: &'a [Item],
     count: usize,
-) -> Vec<Share<'a>> {
+) -> Vec<Portion<'a>> {
     let work = |groups: &[(Group, u32)], items: usize| {
         groups.iter().map(|group| 1 + group.1 as usize).sum::<usize>() + items
     };
-    let (all, mut done, mut shares) = (work(groups, items.len()), 0, Vec::new());
-    while !items.is_empty() {
-        let (due, mut ends) = (all * (shares.len() + 1) / count, (0, 0));
+    let (all, mut done, mut portions) = (work(groups, items.len()), 0, Vec::new());
+    while !items.is_empty() && portions.len() + 1 < count {
+        let (due, mut ends) = (all * (portions.len() + 1) / count, (0, 0));
         for own_items in items.chunk_by(|&a, &b| network.items[a].file == network.items[b].file) {
             let (file, rest) = (network.items[own_items[0]].file, &groups[ends.0..]);
             let own_groups = &rest[..rest.partition_point(|group| network.file(group.0) == file)];
@@ -79,9 +79,10 @@ fn share_out<'a>(
                 break;
             }
         }
-        shares.extend(groups.split_off_mut(..ends.0).zip(items.split_off(..ends.1)));
+        portions.extend(groups.split_off_mut(..ends.0).zip(items.split_off(..ends.1)));
     }
-    shares
+    portions.extend((!items.is_empty()).then_some((groups, items)));
+    portions
 }
 
 impl Relaxation<'_> {
@@ -100,10 +101,10 @@ impl Relaxation<'_> {
         // A power of two shares out evenly among the usual numbers of threads.
         // A hull needs all of a station's items together.
         let count = if self.has_hulls { 1 } else { 1 << count.ilog2() };
-        let shares = share_out(network, &mut groups, &items, count);
+        let portions = share_out(network, &mut groups, &items, count);
         let norms: Vec<_>;
         (self.shards, norms) =
-            crew::map(settings, shares, |(groups, items)| self.shard(groups, items)).into_iter().unzip();
+            crew::map(settings, portions, |(groups, items)| self.shard(groups, items)).into_iter().unzip();
         for (at, row) in self.rows.iter_mut().enumerate() {
             let norm: f64 = norms.iter().map(|norms| norms[at]).sum();
             row.step = if norm > 0.0 { (f64::from(WEIGHT) / norm) as f32 } else { 0.0 };
@@ -381,12 +382,12 @@ mod tests {
     use crate::study::Scenario;
 
     #[test]
-    fn shares_hold_whole_files_and_about_equal_work() {
+    fn portions_hold_whole_files_and_about_equal_work() {
         let network = &presolve::split(&Scenario::default().generate(1).unwrap())[0];
         let items: Vec<Item> = network.items.ids().collect();
         let mut groups: Vec<_> = network.links.iter().map(|(group, it)| (group, it.len() as u32)).collect();
         let all = network.link_count() + groups.len() + items.len();
-        let work = |(groups, items): &Share<'_>| {
+        let work = |(groups, items): &Portion<'_>| {
             let links = || groups.iter().flat_map(|group| &network.links[group.0]);
             assert!(links().all(|item| items.contains(item)));
             links().count() + groups.len() + items.len()
