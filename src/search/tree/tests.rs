@@ -4,10 +4,13 @@ use rand::Rng;
 use rand::seq::index::sample;
 use serde_json::{Map, json};
 
-use super::Tree;
+use super::core::Link;
+use super::rows::CutRow;
+use super::{Core, Lp, OddCut, Region, Tree, Turn};
 use crate::base::settings::{Settings, random};
 use crate::caching::certificate::{Audit, Branch, Certificate};
 use crate::caching::{Instance, enumerate};
+use crate::milp::simplex::Ending;
 use crate::search::bound::Bound;
 use crate::search::incumbent::Incumbent;
 use crate::search::network::Value;
@@ -100,4 +103,33 @@ fn a_tree_can_be_stopped_at_any_time_and_go_on() {
         assert_eq!((cost, bound), (optimum, optimum));
     }
     assert!(unfinished >= 10, "{unfinished}");
+}
+
+/// An LP that is stronger than its prices would lead the tree to branch where its bound cannot follow.
+#[test]
+fn the_prices_of_an_lp_prove_its_value() {
+    let (settings, mut tolled_alone) = (Settings::default(), 0);
+    for (seed, instance) in (0..).zip(general_instances(1500)) {
+        let mut random = random(seed, 0);
+        for network in split(&instance) {
+            let fixed = network.items.ids().map(|_| random.random_ratio(1, 4).then_some(false)).collect();
+            let core = Core::new(&network, &fixed);
+            let sets: Vec<_> = network.links.iter().map(|(group, items)| (group, items.to_vec())).collect();
+            let files = sets.chunk_by(|a, b| network.file(a.0) == network.file(b.0));
+            let cuts = files.flat_map(|sets| sets.windows(3)).map(|sets| OddCut { sets: sets.into() });
+            let cuts: Vec<_> =
+                (0..).zip(cuts).map(|(number, cut)| CutRow::new(&core, number, &cut)).collect();
+            let is_alone = |&link: &Link| core.links_of[core.links[link].bundle].len() == 1;
+            tolled_alone += cuts.iter().filter(|cut| cut.links.iter().any(is_alone)).count();
+
+            let (mut lp, mut incumbent) =
+                (Lp::new(&core, cuts), Incumbent::new(network.route(network.nothing())));
+            let turn = &mut Turn { incumbent: &mut incumbent, settings: &settings, effort: u64::MAX };
+            assert_eq!(lp.solve(None, u64::MAX, turn), Ending::Optimal);
+            let proven = lp.bound(&core, &Region::whole(&core), &lp.solution(&core).1).total;
+            let excess = proven as f64 / network.one as f64 - lp.value();
+            assert!(excess < 1e-3 * network.unit as f64, "{excess}: {}", instance.name());
+        }
+    }
+    assert!(tolled_alone >= 20, "{tolled_alone}");
 }
