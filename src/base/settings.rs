@@ -170,6 +170,11 @@ impl Settings {
         Self { deadline: self.deadline.into_iter().chain(end).min(), ..self.clone() }
     }
 
+    /// The same, with any deadline so much earlier.
+    pub(crate) fn sooner_by(&self, time: Duration) -> Self {
+        self.within(self.time_left().map(|left| left.saturating_sub(time)))
+    }
+
     /// The same, and a function that stops only what runs with them.
     pub(crate) fn haltable(&self) -> (Self, impl Fn() + Sync + use<>) {
         let (mut settings, halt) = (self.clone(), Arc::<AtomicBool>::default());

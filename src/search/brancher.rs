@@ -1,6 +1,8 @@
 //! The worker that closes what the prices leave open: the diver, our own tree, and now and then a solver on
 //! the core or on each station.
 
+use std::time::Duration;
+
 use super::bound::Bound;
 use super::core::Core;
 use super::diver::Diver;
@@ -137,11 +139,32 @@ impl<'a> Brancher<'a> {
         Ok(Some(finding.most_saved.unwrap_or(most_saved)))
     }
 
-    /// Writes what proves the most. A search that a limit has stopped has no time to check a bulky tree.
-    pub fn record(&self, bound: &Bound, saved: Value, instance: &Instance, certificate: &mut Certificate) {
+    /// The time that a limit must leave for the tree, where no other proof will do.
+    pub fn time_owed(&self) -> Duration {
+        let owed = self.tree.as_ref().filter(|_| self.policy.certifies);
+        owed.map_or(Duration::ZERO, |tree| tree.checking_time(self.policy.checking))
+    }
+
+    /// How long checking the tree may take. Only one that closes the gap is worth more than a moment.
+    pub fn checking_allowed(&self, is_closed: bool, settings: &Settings) -> Duration {
+        let (least, most) = self.policy.checking_allowed;
+        match (is_closed, self.policy.certifies) {
+            (false, _) => least,
+            (true, false) => settings.time_left().map_or(most, |left| left.clamp(least, most)),
+            (true, true) => Duration::MAX,
+        }
+    }
+
+    /// Writes what proves the most, and can be checked in the time `allowed`.
+    pub fn record(
+        &self,
+        bound: &Bound,
+        allowed: Duration,
+        instance: &Instance,
+        certificate: &mut Certificate,
+    ) {
         let by_prices = bound.prices.most_saved(self.network);
-        let most_bulk = if self.policy.certifies { usize::MAX } else { self.policy.most_bulk };
-        let whole = |tree: &Tree<'_>| tree.bulk() <= if bound.most_saved == saved { most_bulk } else { 0 };
+        let whole = |tree: &Tree<'_>| tree.checking_time(self.policy.checking) <= allowed;
         let proven = |tree: &Tree<'_>| if whole(tree) { tree.most_saved() } else { tree.trunk_bound() };
         match self.tree.as_ref().filter(|tree| proven(tree) < by_prices) {
             Some(tree) => tree.record(whole(tree), instance, certificate),

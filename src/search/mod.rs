@@ -92,7 +92,7 @@ fn search(
             || is_audit_early.then(|| Auditor::new(instance)),
         );
         let finishing = began.elapsed() + FINISHING * instance.link_count() as u32;
-        let settings = &settings.within(settings.time_left().map(|left| left.saturating_sub(finishing)));
+        let settings = &settings.sooner_by(finishing);
         let begin = |network| {
             let mut search = Search::new(network, policy, settings);
             start.into_iter().for_each(|start| search.incumbent.offer(network.share_of(start.solution())));
@@ -123,6 +123,7 @@ fn play_rounds(
         let (cost, bound) = standing(instance, searches);
         let real = |ticks| Some(instance.in_cost_units(ticks).to_f64());
         settings.report_bounds(real(cost), real(bound));
+        let settings = &settings.sooner_by(searches.iter().map(|it| it.brancher.time_owed()).sum());
         let open: Vec<_> = searches.iter_mut().filter(|search| search.is_open(settings)).collect();
         if open.is_empty() || (cost - bound) as f64 <= gap * cost as f64 {
             break;
@@ -165,13 +166,14 @@ impl Ending {
         let is_too_fine = searches.iter().any(|search| search.brancher.is_exhausted && search.gap() > 0);
         let (mut proofs, mut answers) = (Vec::new(), Vec::new());
         for Search { network, incumbent, bound, brancher, .. } in searches {
-            proofs.push((brancher, bound, incumbent.saved()));
+            let allowed = brancher.checking_allowed(bound.most_saved == incumbent.saved(), settings);
+            proofs.push((brancher, bound, allowed));
             answers.push((network, incumbent.into_answer()));
         }
         let certify = || {
             let mut certificate = Certificate::zero(instance);
-            for (brancher, bound, saved) in proofs {
-                brancher.record(&bound, saved, instance, &mut certificate);
+            for (brancher, bound, allowed) in proofs {
+                brancher.record(&bound, allowed, instance, &mut certificate);
             }
             certificate
         };

@@ -1,6 +1,8 @@
 //! The numbers of the plan. Effort is counted in steps and never in seconds, so a run that no limit
 //! stops is the same on every machine.
 
+use std::time::Duration;
+
 use rand::Rng;
 
 use super::anneal::Schedule;
@@ -19,8 +21,11 @@ pub struct Policy {
     pub rounds: u32,
     /// Only a certificate counts as a proof.
     pub certifies: bool,
-    /// Without that, a finished tree of more bulk is not written.
-    pub most_bulk: usize,
+    /// What checking and writing a tree take for each change of a price, and for each link at each node. Both
+    /// are about twice the truth, as a round can double a tree.
+    pub checking: (Duration, Duration),
+    /// A tree that takes no longer than the first is always written. A finished one may take the second.
+    pub checking_allowed: (Duration, Duration),
     /// With fewer links, threads cost more than they save.
     pub threads_from: u64,
     /// With at most so many, the certificate's checker is set up beside presolve. With more it waits for the
@@ -130,7 +135,8 @@ impl Policy {
     pub const TUNED: Self = Self {
         rounds: u32::MAX,
         certifies: false,
-        most_bulk: 5,
+        checking: (Duration::from_nanos(2_500), Duration::from_nanos(25)),
+        checking_allowed: (Duration::from_millis(250), Duration::from_millis(1_500)),
         threads_from: 2_000,
         early_audit_up_to: 500_000,
         side_by_side_from: 4,

@@ -87,6 +87,27 @@ fn a_checker_that_is_set_up_last_certifies_the_same() {
     assert_eq!(stages_reached(rings(40), &late, &Settings::default()).1, 0);
 }
 
+/// By this policy a tree that has branched would take days to check, so no clock decides the outcome.
+#[test]
+fn a_time_limit_leaves_time_to_check_the_tree() {
+    let (hour, day) = (Duration::from_secs(3_600), Duration::from_secs(86_400));
+    let slow = Policy { checking: (day, day), first_branching: 500, first_sweeps: 0, ..LAZY };
+    let slow = Policy { asks_solver: false, checking_allowed: (Duration::ZERO, Duration::MAX), ..slow };
+    let (unlimited, mut stopped, mut left_out) = (Settings::default(), 0, 0);
+    for (instance, optimum) in rings(100) {
+        let bounds = |certifies, settings: &Settings| {
+            let found = search(&instance, None, 0.0, &Policy { certifies, ..slow }, settings).unwrap();
+            (found.bound.unwrap().0, found.certificate.unwrap().audit(&instance).lower_bound)
+        };
+        assert_eq!([true, false].map(|it| bounds(it, &unlimited)), [(optimum, optimum); 2]);
+        let [certifying, fastest] = [true, false].map(|it| bounds(it, &unlimited.within(Some(hour))));
+        assert_eq!((certifying.0, fastest.0), (certifying.1, optimum));
+        stopped += usize::from(certifying.0 < optimum);
+        left_out += usize::from(fastest.1 < optimum);
+    }
+    assert!(stopped > 0 && left_out > 0, "{stopped}, {left_out}");
+}
+
 /// The middle station has room for the clip alone, so only requests for the clip connect it.
 #[test]
 fn only_a_link_that_can_serve_joins_two_stations() {

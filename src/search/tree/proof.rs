@@ -1,6 +1,7 @@
 //! The nodes of a tree, and their way into the certificate.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use super::Tree;
 use super::bound::{Duals, Region, Row};
@@ -14,9 +15,6 @@ use crate::search::network::{Group, Item, Limit, Network, Station, Value};
 use crate::search::prices::Prices;
 
 id_type!(NodeId);
-
-/// The changes of a price, and the nodes times links, that take about a quarter of a second to write and check.
-const BULK: (usize, usize) = (100_000, 10_000_000);
 
 #[derive(Default)]
 pub struct Node {
@@ -131,10 +129,12 @@ impl Tree<'_> {
         self.core.most_saved(self.trunk.best.0).max(self.trunk.fixed_against)
     }
 
-    /// About how long the nodes below the root take to write and check, in whole quarters of a second.
-    pub fn bulk(&self) -> usize {
+    /// About how long the nodes below the root take to check and write, given the time for a change of a price
+    /// and for a link at a node.
+    pub fn checking_time(&self, (price, link): (Duration, Duration)) -> Duration {
         let prices: usize = self.nodes.values().map(|node| node.prices.len()).sum();
-        (prices / BULK.0).max(self.nodes.len() * self.core.network.link_count() / BULK.1)
+        let links = (self.nodes.len() - 1) * self.core.network.link_count();
+        price.mul_f64(prices as f64).max(link.mul_f64(links as f64))
     }
 
     fn all_nodes(&self) -> Vec<certificate::Node> {
