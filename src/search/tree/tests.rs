@@ -63,10 +63,16 @@ fn proves_the_optimum_of_any_small_instance() {
 
 /// Five stations and users between two or three of them. Each count is a few times `scale`, give or take `noise`.
 fn tangle(seed: u64, scale: u64, noise: u64) -> Instance {
+    tangle_with(seed, scale, noise, Some)
+}
+
+/// The same with each bandwidth changed.
+fn tangle_with(seed: u64, scale: u64, noise: u64, bandwidth: fn(u64) -> Option<u64>) -> Instance {
     let mut random = random(seed, 0);
     let mut count = |most: u64| random.random_range(0..most) * scale + random.random_range(0..=noise);
-    let stations: Vec<_> =
-        (0..5).map(|n| json!({"id": n, "storage": 1 + n / 4, "bandwidth": 4 * scale + count(12)})).collect();
+    let stations: Vec<_> = (0..5)
+        .map(|n| json!({"id": n, "storage": 1 + n / 4, "bandwidth": bandwidth(4 * scale + count(12))}))
+        .collect();
     let requests: Vec<Map<_, _>> =
         (0..10).map(|_| (1..=4).map(|i| (format!("{i}"), json!(count(3)))).collect()).collect();
     let user = |(k, requests)| json!({"id": k, "in_range": sample(&mut random, 5, 2 + k / 8).into_vec(), "requests": requests});
@@ -109,7 +115,8 @@ fn a_tree_can_be_stopped_at_any_time_and_go_on() {
 #[test]
 fn the_prices_of_an_lp_prove_its_value() {
     let (settings, mut tolled_alone) = (Settings::default(), 0);
-    for (seed, instance) in (0..).zip(general_instances(1500)) {
+    let unlimited = (0..200).map(|seed| tangle_with(seed, 10, 10, |_| None));
+    for (seed, instance) in (0..).zip(unlimited.chain(general_instances(500))) {
         let mut random = random(seed, 0);
         for network in split(&instance) {
             let fixed = network.items.ids().map(|_| random.random_ratio(1, 4).then_some(false)).collect();
