@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 use super::hull::Hull;
 use super::lanes::{Anchored, Lanes, WIDTH};
 use super::shard::{CapRow, CutRow, Groups, Items, Links, Shard, Shelf};
-use super::{Relaxation, STORAGE, WEIGHT, hold};
+use super::{Relaxation, STORAGE, hold};
 use crate::base::crew;
 use crate::base::ids::{Id, Lists};
 use crate::base::settings::Settings;
@@ -46,11 +46,6 @@ impl Notes {
     fn of(&mut self, item: Item) -> &mut (f32, u32) {
         &mut self.items[item.index() - self.first.index()]
     }
-}
-
-/// Gives a further row so much of a variable's budget.
-fn shorten(step: &mut f32, budget: f32) {
-    *step = 1.0 / (1.0 / *step + WEIGHT * budget);
 }
 
 /// Some working groups, each with its number of working links, and the working items of the same files.
@@ -107,9 +102,14 @@ impl Relaxation<'_> {
             crew::map(settings, portions, |(groups, items)| self.shard(groups, items)).into_iter().unzip();
         for (at, row) in self.rows.iter_mut().enumerate() {
             let norm: f64 = norms.iter().map(|norms| norms[at]).sum();
-            row.step = if norm > 0.0 { (f64::from(WEIGHT) / norm) as f32 } else { 0.0 };
+            row.step = if norm > 0.0 { (f64::from(self.balance) / norm) as f32 } else { 0.0 };
         }
         self.decided.iter().for_each(|&(item, is_cached)| hold(&mut self.shards, item, is_cached));
+    }
+
+    /// Gives a further row so much of a variable's budget.
+    fn shorten(&self, step: &mut f32, budget: f32) {
+        *step = 1.0 / (1.0 / *step + self.balance * budget);
     }
 
     /// The shard of some files' working items and groups, with its part of each row's norm.
@@ -121,7 +121,8 @@ impl Relaxation<'_> {
             let (weight, working) = (self.network.weight(group), self.working_links(group));
             working.for_each(|(_, item)| notes.of(item).0 += weight);
         }
-        let mut shard = Shard { activity: vec![0.0; self.rows.len()], ..Shard::default() };
+        let mut shard =
+            Shard { activity: vec![0.0; self.rows.len()], z_step: self.balance / 2.0, ..Shard::default() };
         self.lay_out_items(&mut shard, items, &mut notes);
         self.lay_out_groups(&mut shard, groups, &mut notes);
         self.lay_out_caps(&mut shard, first..=last, &notes);
@@ -165,7 +166,7 @@ impl Relaxation<'_> {
                 shard.item_ids.extend((0..WIDTH).map(|at| block.get(at).copied()));
                 shard.items.push(Items {
                     x: Anchored::at(lanes(&|item| self.point.x[item])),
-                    step: lanes(&|item| 1.0 / (WEIGHT * (1.0 + STORAGE) * notes.reach(item))),
+                    step: lanes(&|item| 1.0 / (self.balance * (1.0 + STORAGE) * notes.reach(item))),
                     size,
                     bonus: Lanes::default(),
                 });
@@ -194,14 +195,15 @@ impl Relaxation<'_> {
             for (lane, &(group, count)) in block.iter().enumerate() {
                 let (weight, demand) = (network.weight(group), network.demand[group] as f32);
                 (own.weight.0[lane], own.demand.0[lane]) = (weight, demand);
-                (own.demand_by_weight.0[lane], own.step.0[lane]) = (demand / weight, WEIGHT / count as f32);
+                (own.demand_by_weight.0[lane], own.step.0[lane]) =
+                    (demand / weight, self.balance / count as f32);
                 own.u.value.0[lane] = point.u[group];
                 shard.group_ids.push(group);
                 for (at, (link, item)) in (first..).zip(self.working_links(group)) {
                     let (links, column) = (&mut shard.links[at], notes.column(item) as usize);
                     loads[column] += f64::from(demand) * f64::from(demand / weight);
                     (links.f.value.0[lane], links.z.value.0[lane]) = (point.f[link], point.z[link]);
-                    links.step.0[lane] = 1.0 / (WEIGHT * (2.0 + f32::from(is_limited[column])));
+                    links.step.0[lane] = 1.0 / (self.balance * (2.0 + f32::from(is_limited[column])));
                     links.saving.0[lane] = network.share_of_best(group, link);
                     links.column[lane] = column as u32;
                     shard.worth[column / WIDTH].0[column % WIDTH] += weight * point.z[link];
@@ -235,7 +237,7 @@ impl Relaxation<'_> {
         let (mut rows, mut norms) = (vec![None; shard.item_ids.len() + 1], Vec::new());
         for (index, &(item, cap)) in caps {
             let (column, budget) = (notes.column(item) as usize, STORAGE * notes.reach(item));
-            shorten(&mut shard.items[column / WIDTH].step.0[column % WIDTH], budget);
+            self.shorten(&mut shard.items[column / WIDTH].step.0[column % WIDTH], budget);
             rows[column] = Some(norms.len());
             norms.push(cap as f32 * (cap as f32 / budget));
             let price = Anchored::at(self.cap_prices[index]);
@@ -246,13 +248,13 @@ impl Relaxation<'_> {
             for links in rest.by_ref().take(groups.links) {
                 for lane in 0..WIDTH {
                     if let Some(row) = rows[links.column[lane] as usize] {
-                        shorten(&mut links.step.0[lane], 1.0);
+                        self.shorten(&mut links.step.0[lane], 1.0);
                         norms[row] += groups.demand.0[lane] * groups.demand_by_weight.0[lane];
                     }
                 }
             }
         }
-        shard.caps.iter_mut().zip(norms).for_each(|(row, norm)| row.step = WEIGHT / norm);
+        shard.caps.iter_mut().zip(norms).for_each(|(row, norm)| row.step = self.balance / norm);
         shard.credit_caps();
     }
 
@@ -280,13 +282,13 @@ impl Relaxation<'_> {
             let working = cut.coefficients().filter(|&(item, _)| self.working[item]);
             let columns: Vec<_> = working.map(|(item, a)| (notes.column(item) as usize, a as f32)).collect();
             links.iter().for_each(|&(at, share)| {
-                shorten(&mut shard.links[at / WIDTH].step.0[at % WIDTH], budget * share)
+                self.shorten(&mut shard.links[at / WIDTH].step.0[at % WIDTH], budget * share)
             });
-            columns
-                .iter()
-                .for_each(|&(at, a)| shorten(&mut shard.items[at / WIDTH].step.0[at % WIDTH], budget * a));
-            let step =
-                WEIGHT * budget / (links.len() as f32 + columns.iter().map(|column| column.1).sum::<f32>());
+            columns.iter().for_each(|&(at, a)| {
+                self.shorten(&mut shard.items[at / WIDTH].step.0[at % WIDTH], budget * a)
+            });
+            let step = self.balance * budget
+                / (links.len() as f32 + columns.iter().map(|column| column.1).sum::<f32>());
             shard.cuts.push(CutRow {
                 index,
                 price: Anchored::at(*price),

@@ -27,8 +27,10 @@ use lanes::{Anchored, WIDTH};
 pub use rounding::Rounding;
 use shard::{Shard, Shelf};
 
-/// The ratio of dual to primal step sizes. Anything from 0.3 to 1 converges about as fast.
-const WEIGHT: f32 = 0.6;
+/// ω, which lengthens the steps of prices and shortens those of shares. With the first, anything from 0.3 to 1
+/// converges about as fast. The second is for equal sizes and unequal savings, where small differences between
+/// a group's links decide, so that prices have less far to go.
+const BALANCES: (f32, f32) = (0.6, 0.18);
 /// The weight of the storage rows in the step sizes, relative to the links.
 const STORAGE: f32 = 0.5;
 
@@ -63,6 +65,7 @@ pub struct Relaxation<'a> {
     /// The items that branching has put in or out.
     pub decided: Vec<(Item, bool)>,
     has_hulls: bool,
+    balance: f32,
     /// Empty until the next run lays them out.
     shards: Vec<Shard>,
 }
@@ -84,6 +87,7 @@ impl<'a> Relaxation<'a> {
         };
         let working = network.densest(STORAGES, |item| network.items[item].reach);
         let rows = vec![Row::default(); network.stations.len() + network.limits.len()];
+        let is_fine = network.has_equal_sizes() && !network.has_equal_savings();
         Self {
             network,
             point,
@@ -93,6 +97,7 @@ impl<'a> Relaxation<'a> {
             cap_prices: vec![0.0; network.caps.len()],
             decided: Vec::new(),
             has_hulls: false,
+            balance: if is_fine { BALANCES.1 } else { BALANCES.0 },
             shards: Vec::new(),
         }
     }

@@ -6,9 +6,9 @@
 use std::ops::{Add, Range};
 use std::sync::Arc;
 
+use super::Row;
 use super::hull::Hull;
 use super::lanes::{Anchored, Lanes, WIDTH};
-use super::{Row, WEIGHT};
 use crate::base::ids::Id;
 use crate::search::network::{Group, Item, Station};
 
@@ -90,6 +90,8 @@ pub struct Shard {
     pub uses: Vec<Lanes>,
     pub groups: Vec<Groups>,
     pub links: Vec<Links>,
+    /// It is the same for all links.
+    pub z_step: f32,
     pub caps: Vec<CapRow>,
     pub cuts: Vec<CutRow>,
     /// The place of each link in a cut, and its saving before tolls.
@@ -165,7 +167,7 @@ impl Shard {
     /// Gathering, the arithmetic and scattering have a loop each, or the compiler would mix them lane by lane.
     #[inline(always)]
     fn step_links<const RESTART: bool>(&mut self, pull: Lanes) {
-        let collected = self.collected.as_flattened_mut();
+        let (collected, z_step) = (self.collected.as_flattened_mut(), Lanes::all(self.z_step));
         // With one length, one check serves all three.
         let [shares, tolls] = [0, 1].map(|plane| &self.offered[plane].as_flattened()[..collected.len()]);
         let (mut rest, passed) = (self.links.as_mut_slice(), &mut self.passed);
@@ -179,7 +181,7 @@ impl Shard {
                 let margin = links.saving - groups.u.value - toll * groups.demand_by_weight - links.z.value;
                 let f =
                     links.f.advance::<RESTART>((links.f.value + links.step * margin).at_least_zero(), pull);
-                let z = links.z.value + Lanes::all(WEIGHT / 2.0) * (f - x);
+                let z = links.z.value + z_step * (f - x);
                 links.z.advance::<RESTART>(z.at_least_zero(), pull);
                 (*passed, served) = ([groups.weight * links.z.value, groups.demand * f], served + f);
             }
