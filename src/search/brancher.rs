@@ -164,10 +164,10 @@ impl<'a> Brancher<'a> {
         certificate: &mut Certificate,
     ) {
         let by_prices = bound.prices.most_saved(self.network);
-        let whole = |tree: &Tree<'_>| tree.checking_time(self.policy.checking) <= allowed;
-        let proven = |tree: &Tree<'_>| if whole(tree) { tree.most_saved() } else { tree.trunk_bound() };
+        let is_whole = self.tree.as_ref().is_some_and(|it| it.checking_time(self.policy.checking) <= allowed);
+        let proven = |tree: &Tree<'_>| if is_whole { tree.most_saved() } else { tree.trunk_bound() };
         match self.tree.as_ref().filter(|tree| proven(tree) < by_prices) {
-            Some(tree) => tree.record(whole(tree), instance, certificate),
+            Some(tree) => tree.record(is_whole, instance, certificate),
             None => bound.prices.record(self.network, instance, certificate),
         }
     }
