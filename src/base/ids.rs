@@ -58,6 +58,19 @@ impl<I: Id, T> IdVec<I, T> {
         Self(Vec::with_capacity(count), PhantomData)
     }
 
+    pub fn resize(&mut self, count: usize, value: T)
+    where
+        T: Clone,
+    {
+        self.0.resize(count, value);
+    }
+
+    /// Takes new values into the memory that it has.
+    pub fn refill(&mut self, values: impl IntoIterator<Item = T>) {
+        self.0.clear();
+        self.0.extend(values);
+    }
+
     pub fn push(&mut self, value: T) -> I {
         self.0.push(value);
         I::new(self.0.len() - 1)

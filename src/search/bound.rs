@@ -16,19 +16,19 @@ impl Bound {
     pub fn new(network: &Network, settings: &Settings) -> Self {
         let (no_demand, no_limits) =
             (|| IdVec::filled(network.demand.len(), 0), || IdVec::filled(network.limits.len(), 0));
-        let mut prices =
-            Prices::new(network, no_demand(), exhausting_prices(network), Vec::new(), &[], settings);
+        let mut prices = Prices::new(network, no_demand(), exhausting_prices(network), &[], settings);
         if prices.most_saved(network) > network.total {
             let demand = network.demand.ids().map(|group| network.best_saving(group) * network.one);
-            prices = Prices::new(network, demand.collect(), no_limits(), Vec::new(), &[], settings);
+            prices = Prices::new(network, demand.collect(), no_limits(), &[], settings);
         }
         Self { most_saved: prices.most_saved(network), prices }
     }
 
-    pub fn offer(&mut self, network: &Network, prices: Prices) {
+    /// Keeps the better prices, and leaves the others in their place.
+    pub fn offer(&mut self, network: &Network, prices: &mut Prices) {
         if prices.bound <= self.prices.bound {
             self.lower_to(prices.most_saved(network));
-            self.prices = prices;
+            std::mem::swap(&mut self.prices, prices);
         }
     }
 

@@ -3,6 +3,7 @@
 use super::bound::Bound;
 use super::network::{Network, Value};
 use super::policy::Policy;
+use super::prices::Prices;
 use super::relaxation::Relaxation;
 use crate::base::settings::Settings;
 
@@ -41,17 +42,17 @@ impl<'a> Pricer<'a> {
     fn relax(&mut self, round: u32, bound: &mut Bound, saved: Value, settings: &Settings) {
         let (network, (mut steps, most_steps)) = (self.relaxation.network, self.policy.restart_steps);
         let (budget, enough) = self.policy.relaxing(network, round, bound.most_saved - saved);
-        let mut spent = 0;
+        let (mut spent, mut prices) = (0, Prices::default());
         while spent < budget && bound.most_saved > saved && !settings.should_stop() {
             self.relaxation.run(steps, settings);
             spent += steps;
             steps = (steps * 4 / 3).min(most_steps);
-            let prices = self.relaxation.prices(settings);
+            self.relaxation.reprice(&mut prices, settings);
             let error = (prices.bound as f64 / network.one as f64 - self.relaxation.value()).abs();
             let has_grown = spent < budget
                 && !settings.should_stop()
                 && self.relaxation.revise(&prices, error * self.policy.least_gain);
-            bound.offer(network, prices);
+            bound.offer(network, &mut prices);
             if !has_grown && error < enough {
                 break;
             }

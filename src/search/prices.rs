@@ -24,7 +24,7 @@ use crate::graph::knapsack;
 /// With more undecided items at a station, a knapsack for each costs more than it fixes.
 const MOST_PROBES: usize = 200;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Prices {
     pub demand: IdVec<Group, i128>,
     pub limits: IdVec<Limit, i128>,
@@ -78,15 +78,17 @@ pub fn apply_cap(offers: &mut [(i128, i64)], mut cap: i64) -> bool {
 }
 
 impl Prices {
-    /// From floats: u_g as a share of the group's best saving, and each limit and cut as a whole, in grains.
-    pub fn rounded<'a>(
+    /// Becomes the prices nearest to some floats: u_g as a share of the group's best saving, and each limit
+    /// and cut as a whole, in grains. For a large network, new memory would take as long as the sums.
+    pub fn round_from<'a>(
+        &mut self,
         network: &Network,
         demand: &IdVec<Group, f32>,
         limits: &IdVec<Limit, f32>,
         cuts: impl Iterator<Item = &'a (OddCut, f32)>,
         decided: &[(Item, bool)],
         settings: &Settings,
-    ) -> Self {
+    ) {
         let nearest =
             |ticks: f64| if ticks < 1e18 { ((ticks.max(0.0) + 0.5) as i64).into() } else { ticks as i128 };
         let (shift, grain) = (network.one.trailing_zeros(), f64::from(network.grain) * network.one as f64);
@@ -103,9 +105,10 @@ impl Prices {
         let each = |worth: f32, amount: i128| {
             nearest(f64::from(worth) * grain / amount as f64).min((network.total << shift) / amount)
         };
-        let limits = limits.iter().map(|(limit, &worth)| each(worth, network.limits[limit].amount)).collect();
-        let cuts = cuts.map(|(cut, worth)| (cut.clone(), each(*worth, 1))).collect();
-        Self::new(network, demand.iter().map(of_group).collect(), limits, cuts, decided, settings)
+        self.demand.refill(demand.iter().map(of_group));
+        self.limits.refill(limits.iter().map(|(limit, &worth)| each(worth, network.limits[limit].amount)));
+        self.cuts = cuts.map(|(cut, worth)| (cut.clone(), each(*worth, 1))).collect();
+        self.prove(network, decided, settings);
     }
 
     /// A price times its row's size must be at most `network.total`. The bound is on the answers that
@@ -114,47 +117,41 @@ impl Prices {
         network: &Network,
         demand: IdVec<Group, i128>,
         limits: IdVec<Limit, i128>,
-        cuts: Vec<(OddCut, i128)>,
         decided: &[(Item, bool)],
         settings: &Settings,
     ) -> Self {
-        let (worth, caches) = (IdVec::default(), IdVec::default());
-        let mut prices = Self {
-            demand,
-            limits,
-            cuts,
-            bound: 0,
-            premium: 0,
-            worth,
-            is_capped: false,
-            choice: network.nothing(),
-            caches,
-        };
-        (prices.worth, prices.is_capped) = prices.worths(network, settings);
+        let mut prices = Self { demand, limits, ..Self::default() };
+        prices.prove(network, decided, settings);
+        prices
+    }
+
+    /// Finds all that follows from the prices.
+    fn prove(&mut self, network: &Network, decided: &[(Item, bool)], settings: &Settings) {
+        (self.bound, self.premium, self.choice) = (0, 0, network.nothing());
+        self.find_worths(network, settings);
         if !decided.is_empty() {
             // An item takes the place of one other where sizes are equal, and else of any.
             let displaced = |(station, items): (Station, &[Item])| {
-                let worths = items.iter().map(|&item| prices.worth[item]);
+                let worths = items.iter().map(|&item| self.worth[item]);
                 if network.stations[station].slots.is_some() {
                     worths.fold(0, i128::max)
                 } else {
                     worths.sum()
                 }
             };
-            prices.premium = network.items_at.iter().map(displaced).fold(0, i128::max) + 1;
+            self.premium = network.items_at.iter().map(displaced).fold(0, i128::max) + 1;
         }
         for &(item, is_cached) in decided {
-            prices.worth[item] += if is_cached { prices.premium } else { -prices.premium };
-            prices.bound -= if is_cached { prices.premium } else { 0 };
+            self.worth[item] += if is_cached { self.premium } else { -self.premium };
+            self.bound -= if is_cached { self.premium } else { 0 };
         }
-        let shortlists = network.shortlists(1.0, |item| prices.worth[item]);
-        prices.caches =
-            shortlists.iter().map(|(station, valued)| prices.pack(network, station, valued)).collect();
-        let demand = prices.demand.iter().map(|(group, u)| u.wrapping_mul(network.demand[group].into()));
-        let cuts = prices.cuts.iter().map(|(cut, price)| price * i128::from(cut.constant()));
-        let shares = network.stations.ids().map(|station| prices.share(network, station));
-        prices.bound = demand.chain(cuts).chain(shares).fold(prices.bound, i128::saturating_add);
-        prices
+        let shortlists = network.shortlists(1.0, |item| self.worth[item]);
+        self.caches =
+            shortlists.iter().map(|(station, valued)| self.pack(network, station, valued)).collect();
+        let demand = self.demand.iter().map(|(group, u)| u.wrapping_mul(network.demand[group].into()));
+        let cuts = self.cuts.iter().map(|(cut, price)| price * i128::from(cut.constant()));
+        let shares = network.stations.ids().map(|station| self.share(network, station));
+        self.bound = demand.chain(cuts).chain(shares).fold(self.bound, i128::saturating_add);
     }
 
     /// What a step on a link saves beyond the prices of its group and its limits.
@@ -177,16 +174,27 @@ impl Prices {
     }
 
     pub fn levies(&self, network: &Network) -> Levies {
-        let (mut bonus, mut tolls) = (IdVec::filled(network.items.len(), 0), Vec::new());
+        let mut bonus = IdVec::filled(network.items.len(), 0);
+        self.add_bonuses(&mut bonus);
+        Levies { bonus, tolls: self.tolls(network) }
+    }
+
+    fn add_bonuses(&self, worth: &mut IdVec<Item, i128>) {
         for (cut, price) in &self.cuts {
-            cut.coefficients().for_each(|(item, a)| bonus[item] += price * i128::from(a));
+            cut.coefficients().for_each(|(item, a)| worth[item] += price * i128::from(a));
+        }
+    }
+
+    fn tolls(&self, network: &Network) -> Vec<(usize, i128)> {
+        let mut tolls = Vec::new();
+        for (cut, price) in &self.cuts {
             for (group, items) in cut.sets.iter() {
                 let (links, toll) = (network.links_of(*group), price / i128::from(network.demand[*group]));
                 tolls.extend(links.filter(|(_, item)| items.contains(item)).map(|(link, _)| (link, toll)));
             }
         }
         tolls.sort_unstable_by_key(|&(link, _)| link);
-        Levies { bonus, tolls }
+        tolls
     }
 
     /// A station's part of the bound: its limits and its best cache.
@@ -195,25 +203,27 @@ impl Prices {
         limits.fold(self.caches[station].bound, i128::saturating_add)
     }
 
-    fn worths(&self, network: &Network, settings: &Settings) -> (IdVec<Item, i128>, bool) {
-        let Levies { bonus: mut worth, tolls } = self.levies(network);
+    fn find_worths(&mut self, network: &Network, settings: &Settings) {
+        let (mut worth, tolls) = (std::mem::take(&mut self.worth), self.tolls(network));
+        worth.resize(network.items.len(), 0);
         let mut rest = worth.values_mut().into_slice();
         let own = |stretch: Stretch| (rest.split_off_mut(..stretch.items.len()).unwrap_or_default(), stretch);
         let stretches = network.stretches().map(own).collect();
-        let add = |(worth, stretch)| self.add_links(network, &stretch, &tolls, worth);
-        let is_capped = crew::map(settings, stretches, add).contains(&true);
-        (worth, is_capped)
+        let sum = |(worth, stretch)| self.sum_links(network, &stretch, &tolls, worth);
+        self.is_capped = crew::map(settings, stretches, sum).contains(&true);
+        self.add_bonuses(&mut worth);
+        self.worth = worth;
     }
 
-    /// Adds what each link of a stretch gains to the `worth` of the stretch's items. Tells whether a cap
-    /// left any of it out.
-    fn add_links(
+    /// Sets the `worth` of a stretch's items to what their links gain. Tells whether a cap left any of it out.
+    fn sum_links(
         &self,
         network: &Network,
         stretch: &Stretch,
         tolls: &[(usize, i128)],
         worth: &mut [i128],
     ) -> bool {
+        worth.fill(0);
         let first_link = network.links.span(Group::new(stretch.groups.start)).start;
         let mut tolls = tolls[tolls.partition_point(|&(link, _)| link < first_link)..].iter().peekable();
         // Each station's charge for the shape that it last saw.

@@ -332,8 +332,7 @@ fn prices_keep_a_decided_item_however_many_it_displaces() {
     let large = network.items.ids().find(|&item| network.size(item) == 3).unwrap();
     let (demand, limits) = (network.demand.ids().map(|_| 0), network.limits.ids().map(|_| 0));
     let (decided, settings) = ([(large, true)], Settings::default());
-    let prices =
-        prices::Prices::new(network, demand.collect(), limits.collect(), vec![], &decided, &settings);
+    let prices = prices::Prices::new(network, demand.collect(), limits.collect(), &decided, &settings);
     assert!(network.items.ids().all(|item| prices.choice[item] == (item == large)));
 }
 

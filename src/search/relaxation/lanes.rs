@@ -3,6 +3,8 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use prefetch_index::prefetch_index;
+
 pub const WIDTH: usize = 8;
 
 #[derive(Clone, Copy, Default)]
@@ -32,6 +34,18 @@ impl Lanes {
     #[inline(always)]
     pub fn at_most_one(self) -> Self {
         Self::from_fn(|at| if self.0[at] < 1.0 { self.0[at] } else { 1.0 })
+    }
+
+    /// In a pass through blocks of type `T`, one of which holds these lanes, asks for a block that comes soon.
+    /// A large network is far from the processor, whose own guesses end with each page of memory.
+    #[inline(always)]
+    pub fn fetch_ahead<T>(&self) {
+        /// In bytes.
+        const AHEAD: usize = 1_536;
+        const LINE: usize = 64;
+        for line in 0..size_of::<T>().div_ceil(LINE) {
+            prefetch_index(self.0.as_slice(), (AHEAD + line * LINE) / size_of::<f32>());
+        }
     }
 
     #[inline(always)]

@@ -14,7 +14,7 @@ use super::{Relaxation, STORAGE, hold};
 use crate::base::crew;
 use crate::base::ids::{Id, Lists};
 use crate::base::settings::Settings;
-use crate::search::network::{Group, Item, Network, Station, approximately};
+use crate::search::network::{Group, Item, Network, Station, Stretch, approximately};
 
 /// A shard with fewer links is not worth a thread's waking, nor one with fewer items for each station
 /// its spare lanes.
@@ -59,38 +59,36 @@ fn share_out<'a>(
     mut items: &'a [Item],
     count: usize,
 ) -> Vec<Portion<'a>> {
-    let work = |groups: &[(Group, u32)], items: usize| {
-        groups.iter().map(|group| 1 + group.1 as usize).sum::<usize>() + items
+    let mut before = vec![0];
+    before.extend(groups.iter().scan(0, |sum, group| {
+        *sum += 1 + group.1 as usize;
+        Some(*sum)
+    }));
+    // How many groups and items there are up to the end of an item's file.
+    let ends = |&item: &Item| {
+        let file = network.items[item].file;
+        let groups = groups.partition_point(|group| network.file(group.0) <= file);
+        (groups, items.partition_point(|&it| network.items[it].file <= file))
     };
-    let (all, mut done, mut portions) = (work(groups, items.len()), 0, Vec::new());
-    while !items.is_empty() && portions.len() + 1 < count {
-        let (due, mut ends) = (all * (portions.len() + 1) / count, (0, 0));
-        for own_items in items.chunk_by(|&a, &b| network.items[a].file == network.items[b].file) {
-            let (file, rest) = (network.items[own_items[0]].file, &groups[ends.0..]);
-            let own_groups = &rest[..rest.partition_point(|group| network.file(group.0) == file)];
-            done += work(own_groups, own_items.len());
-            ends = (ends.0 + own_groups.len(), ends.1 + own_items.len());
-            if done >= due {
-                break;
-            }
-        }
-        portions.extend(groups.split_off_mut(..ends.0).zip(items.split_off(..ends.1)));
-    }
-    portions.extend((!items.is_empty()).then_some((groups, items)));
-    portions
+    let work = |(groups, items): (usize, usize)| before[groups] + items;
+    let cut = |nth: usize| {
+        let due = work((groups.len(), items.len())) * nth / count;
+        items.get(items.partition_point(|item| work(ends(item)) < due)).map(ends)
+    };
+    let mut cuts: Vec<_> = (0..=count).map(|nth| cut(nth).filter(|_| nth > 0).unwrap_or_default()).collect();
+    cuts.dedup();
+    let portion = |pair: &[(usize, usize)]| {
+        groups.split_off_mut(..pair[1].0 - pair[0].0).zip(items.split_off(..pair[1].1 - pair[0].1))
+    };
+    cuts.windows(2).filter_map(portion).collect()
 }
 
 impl Relaxation<'_> {
     pub(super) fn lay_out(&mut self, settings: &Settings) {
         let network = self.network;
-        let mut groups: Vec<(Group, u32)> = Vec::new();
-        for (group, items) in network.links.iter() {
-            match items.iter().map(|&item| u32::from(self.working[item])).sum() {
-                0 => self.point.u[group] = 0.0,
-                count => groups.push((group, count)),
-            }
-        }
-        let items: Vec<Item> = network.items.ids().filter(|&item| self.working[item]).collect();
+        let (groups, items): (Vec<_>, Vec<_>) =
+            crew::map(settings, network.stretches().collect(), |it| self.working_in(it)).into_iter().unzip();
+        let (mut groups, items) = (groups.concat(), items.concat());
         let links: usize = groups.iter().map(|group| group.1 as usize).sum();
         let count = (links / LEAST_LINKS).min(items.len() / (LEAST_ITEMS * network.stations.len())).max(1);
         // A power of two shares out evenly among the usual numbers of threads.
@@ -105,6 +103,13 @@ impl Relaxation<'_> {
             row.step = if norm > 0.0 { (f64::from(self.balance) / norm) as f32 } else { 0.0 };
         }
         self.decided.iter().for_each(|&(item, is_cached)| hold(&mut self.shards, item, is_cached));
+    }
+
+    /// The working groups, each with its number of working links, and the working items.
+    fn working_in(&self, Stretch { groups, items }: Stretch) -> (Vec<(Group, u32)>, Vec<Item>) {
+        let count = |group| self.network.links[group].iter().map(|&item| u32::from(self.working[item])).sum();
+        let groups = groups.map(Group::new).map(|group| (group, count(group))).filter(|group| group.1 > 0);
+        (groups.collect(), items.map(Item::new).filter(|&item| self.working[item]).collect())
     }
 
     /// Gives a further row so much of a variable's budget.
@@ -337,9 +342,10 @@ impl Relaxation<'_> {
         }
     }
 
-    /// Copies the shards' variables to the point.
+    /// Copies the shards' variables to the point. A group that is in none of them has no price.
     pub(super) fn read_back(&mut self) {
         let point = &mut self.point;
+        point.u.values_mut().for_each(|u| *u = 0.0);
         for shard in &self.shards {
             shard.shares().for_each(|(item, x)| point.x[item] = x);
             let prices = shard.groups.iter().flat_map(|groups| groups.u.value.0);

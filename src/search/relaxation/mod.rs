@@ -201,9 +201,16 @@ impl<'a> Relaxation<'a> {
 
     /// Also brings the point up to date.
     pub fn prices(&mut self, settings: &Settings) -> Prices {
+        let mut prices = Prices::default();
+        self.reprice(&mut prices, settings);
+        prices
+    }
+
+    /// The same in the memory of prices that are no longer needed.
+    pub fn reprice(&mut self, prices: &mut Prices, settings: &Settings) {
         self.read_back();
         let cuts = self.cuts.iter().filter(|&&(_, price)| price > 0.0);
-        Prices::rounded(self.network, &self.point.u, &self.limit_prices(), cuts, &self.decided, settings)
+        prices.round_from(self.network, &self.point.u, &self.limit_prices(), cuts, &self.decided, settings);
     }
 
     /// Brings in the best few items that would pay for their storage, and drops those far from it, unless

@@ -154,6 +154,7 @@ impl Shard {
             let (rent, mut stored) = (Lanes::all(rows[station.index()].price.value), Lanes::default());
             let shares = &mut self.offered[0][blocks.clone()];
             for (at, ((items, &worth), share)) in items.iter_mut().zip(worth).zip(shares).enumerate() {
+                items.step.fetch_ahead::<Items>();
                 let moved = items.x.value + items.step * (worth + items.bonus - rent * items.size);
                 let next =
                     if let Some(hull) = hull { hull.point[at] } else { moved.at_least_zero().at_most_one() };
@@ -168,13 +169,17 @@ impl Shard {
     #[inline(always)]
     fn step_links<const RESTART: bool>(&mut self, pull: Lanes) {
         let (collected, z_step) = (self.collected.as_flattened_mut(), Lanes::all(self.z_step));
+        // Clearing them only now also brings them near, in order.
+        collected.fill([0.0; 2]);
         // With one length, one check serves all three.
         let [shares, tolls] = [0, 1].map(|plane| &self.offered[plane].as_flattened()[..collected.len()]);
         let (mut rest, passed) = (self.links.as_mut_slice(), &mut self.passed);
         for groups in &mut self.groups {
+            groups.step.fetch_ahead::<Groups>();
             let (own, mut served);
             ((own, rest), served) = (rest.split_at_mut(groups.links), Lanes::default());
             for (links, passed) in own.iter_mut().zip(passed.iter_mut()) {
+                links.step.fetch_ahead::<Links>();
                 let column = |at: usize| links.column[at] as usize;
                 let (x, toll) =
                     (Lanes::from_fn(|at| shares[column(at)]), Lanes::from_fn(|at| tolls[column(at)]));
@@ -201,7 +206,7 @@ impl Shard {
     fn collect(&mut self) {
         let mut uses = self.uses.as_slice();
         for Shelf { blocks, limit_rows, .. } in &self.shelves {
-            let collected = &mut self.collected[blocks.clone()];
+            let collected = &self.collected[blocks.clone()];
             let own = uses.split_off(..blocks.len() * limit_rows.len()).unwrap_or_default();
             for (nth, row) in limit_rows.clone().enumerate() {
                 let mut used = Lanes::default();
@@ -211,7 +216,7 @@ impl Shard {
                 self.activity[row] = used.sum();
             }
             for (worth, sums) in self.worth[blocks.clone()].iter_mut().zip(collected) {
-                (*worth, *sums) = (Lanes::from_fn(|at| sums[at][0]), Default::default());
+                *worth = Lanes::from_fn(|at| sums[at][0]);
             }
         }
     }
