@@ -31,7 +31,7 @@ pub struct Brancher<'a> {
 
 impl<'a> Brancher<'a> {
     pub fn new(network: &'a Network, policy: &'a Policy, seed: u64) -> Self {
-        let diver = Diver::new(network, seed);
+        let diver = Diver::new(network, policy, seed);
         Self {
             network,
             policy,

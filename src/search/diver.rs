@@ -5,6 +5,9 @@
 //! only exact [`Prices`](super::prices::Prices) close a node. They all change from node to node, so unlike the
 //! [`tree`](super::tree), it keeps no certificate.
 //!
+//! Many early decisions cost nothing that the relaxation can see, and a wrong one can hold the search below it
+//! for ever. So a dive that comes no nearer to its open cases starts again, with the records that it has gained.
+//!
 //! Where files differ in size or routing is a packing, it only tightens the bound. Its nodes round to poor
 //! answers there, and it gives up at a whole placement whose routing still leaves a gap.
 
@@ -12,6 +15,7 @@ use foldhash::HashMap;
 
 use super::incumbent::Incumbent;
 use super::network::{Item, Network, Value};
+use super::policy::Policy;
 use super::relaxation::{Relaxation, Rounding};
 use crate::base::crew;
 use crate::base::settings::{Random, Settings, random};
@@ -39,6 +43,8 @@ const CANDIDATES: usize = 60;
 const KNOWN: usize = 20;
 /// A smaller loss is noise, in grains.
 const LEAST_LOSS: f64 = 0.003;
+/// A node whose estimate is no more than so many units below the target seldom closes at once.
+const DOUBT: f64 = 0.1;
 
 /// What deciding an item has cost the estimate on each side, for a whole unit of change, and how often.
 type Record = [(f64, f64); 2];
@@ -51,8 +57,17 @@ struct Node<'a> {
     value: f64,
 }
 
+/// Steps at the end of which a dive is judged.
+struct Period {
+    steps: usize,
+    end: usize,
+    /// So many of the first open nodes have waited through all of it.
+    waiting: usize,
+}
+
 pub struct Diver<'a> {
     network: &'a Network,
+    policy: &'a Policy,
     target: Value,
     open: Vec<Node<'a>>,
     /// For each decision on the way to the last node: whether closing any node below it has needed it.
@@ -62,15 +77,17 @@ pub struct Diver<'a> {
     /// The steps taken, and the count at which the next rounding is due.
     steps: usize,
     rounding_at: usize,
+    period: Period,
     /// It met a node that it can neither close nor divide, or went too deep.
     is_stuck: bool,
 }
 
 impl<'a> Diver<'a> {
-    pub fn new(network: &'a Network, seed: u64) -> Self {
+    pub fn new(network: &'a Network, policy: &'a Policy, seed: u64) -> Self {
         let (open, records, random) = (Vec::new(), HashMap::default(), random(seed, 2));
         Self {
             network,
+            policy,
             target: 0,
             open,
             needed: Vec::new(),
@@ -78,6 +95,7 @@ impl<'a> Diver<'a> {
             random,
             steps: 0,
             rounding_at: 0,
+            period: Period { steps: policy.first_period, end: 0, waiting: 0 },
             is_stuck: false,
         }
     }
@@ -104,6 +122,7 @@ impl<'a> Diver<'a> {
                 self.target = most_saved - stride * unit;
                 self.open = vec![Node { relaxation: root.trimmed(), from: None, value: 0.0 }];
                 self.rounding_at = self.steps + ROUNDING_PAUSE;
+                (self.period.end, self.period.waiting) = (self.steps + self.period.steps, 0);
             }
             self.visit(incumbent, settings);
             self.is_stuck |= self.is_too_deep();
@@ -111,9 +130,26 @@ impl<'a> Diver<'a> {
                 self.open.clear();
             } else if self.open.is_empty() && incumbent.saved() < self.target {
                 most_saved = self.target - unit;
+            } else if self.network.is_settled_by_placement() {
+                self.restart_if_lost();
             }
         }
         most_saved
+    }
+
+    /// Periods grow with each restart, so that some dive has the time to finish.
+    fn restart_if_lost(&mut self) {
+        let period = &mut self.period;
+        period.waiting = period.waiting.min(self.open.len());
+        if self.steps >= period.end {
+            let least = self.target as f64 - DOUBT * self.network.unit as f64;
+            let promising = self.open[..period.waiting].iter().filter(|node| node.value > least);
+            if promising.count() >= self.policy.lost_from {
+                self.open.clear();
+                period.steps += period.steps.div_ceil(self.policy.period_growth);
+            }
+            (period.end, period.waiting) = (self.steps + period.steps, self.open.len());
+        }
     }
 
     /// For memory, or for 128 bits: each decision has a price of up to all that can be saved.

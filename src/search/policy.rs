@@ -99,6 +99,11 @@ pub struct Policy {
     pub diving_from: (u32, usize),
     /// The diver's steps double from this many.
     pub first_diving: usize,
+    /// A dive restarts once so many promising nodes have waited for a whole period. The first period has so many
+    /// steps, and each restart adds one part in so many.
+    pub lost_from: usize,
+    pub first_period: usize,
+    pub period_growth: usize,
     /// While it dives, the tree and the solver are so many rounds behind.
     pub diving_lead: u32,
     /// Where the placement does not settle a network, a dive only tightens the bound. It then has no lead, starts
@@ -172,6 +177,9 @@ impl Policy {
         district_rounds: 3,
         diving_from: (2, 500),
         first_diving: 1_000,
+        lost_from: 6,
+        first_period: 4_000,
+        period_growth: 5,
         diving_lead: 4,
         diving_lag: 3,
         lagging_up_to: 50_000,

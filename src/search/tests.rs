@@ -240,6 +240,13 @@ const DIVING: Policy = Policy {
     ..Policy::TUNED
 };
 
+/// Every period ends in a restart, and the first are over after one node.
+#[test]
+fn a_restart_refutes_nothing_and_the_dive_still_ends() {
+    let restless = Policy { lost_from: 0, first_period: 1, ..DIVING };
+    assert!(stages_reached(rings(150), &restless, &Settings::default()).1 >= 5);
+}
+
 #[test]
 fn diving_equals_brute_force() {
     assert!(stages_reached(rings(150), &DIVING, &Settings::default()).1 >= 5);
