@@ -2,7 +2,9 @@
 
 use strum::VariantArray;
 
+use crate::base::error::Result;
 use crate::base::settings::Settings;
+use crate::formats::json::Document;
 use crate::formats::{
     AnyInstance, Input, Layout, ReadOptions, caching_json, facility_json, facility_solution, import, solution,
 };
@@ -35,7 +37,13 @@ fn round_trip(first: &AnyInstance) {
 }
 
 pub fn instance(bytes: &[u8]) {
-    problem(bytes, ReadOptions::default()).iter().for_each(round_trip);
+    let Some(input) = input(bytes) else { return };
+    let document = Document::of_any_format(input.text());
+    if let Some(in_one_pass) = caching_json::read_in_one_pass(&document, "", None) {
+        let text = |read: Result<_>| read.map(|it| written(&AnyInstance::Caching(it)));
+        assert_eq!(text(in_one_pass), text(caching_json::read(&document, "")));
+    }
+    AnyInstance::parse(&input, ReadOptions::default()).iter().for_each(round_trip);
 }
 
 pub fn benchmark(bytes: &[u8]) {

@@ -66,8 +66,11 @@ impl AnyInstance {
                      `input_format` holmberg, orlib, diaz, tbed or hashcode"
                 ));
             }
-            let document = Document::of_any_format(text).on_threads(options.threads);
+            let document = Document::of_any_format(text);
             // A caching instance may be huge, so it takes no pass to find out that it is one.
+            if let Some(instance) = caching_json::read_in_one_pass(&document, &input.stem, options.threads) {
+                return instance.map(Self::Caching);
+            }
             match document.root() {
                 Ok(file) if text.trim_start().starts_with('{') => {
                     caching_json::read_parsed(&document, &file, &input.stem).map(Self::Caching)

@@ -5,7 +5,7 @@ mod read;
 mod tests;
 mod write;
 
-pub use read::{read, read_parsed};
+pub use read::{read, read_in_one_pass, read_parsed};
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
@@ -41,8 +41,9 @@ pub struct File<'a, F, S, U> {
     users: U,
 }
 
-pub type Parsed<'a> =
-    File<'a, Lazy<'a, FileEntry<'a>>, Vec<Lazy<'a, StationEntry<'a>>>, Vec<Lazy<'a, UserEntry<'a>>>>;
+/// A file as it is read, with its users as a `U`.
+type Opened<'a, U> = File<'a, Lazy<'a, FileEntry<'a>>, Vec<Lazy<'a, StationEntry<'a>>>, U>;
+pub type Parsed<'a> = Opened<'a, Vec<Lazy<'a, UserEntry<'a>>>>;
 
 /// A list of files, or a count n for the ids "1" to "n".
 #[derive(Serialize, JsonSchema)]

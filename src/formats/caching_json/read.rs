@@ -1,15 +1,16 @@
 //! From the parsed file to a [`Draft`].
 
 use std::collections::HashMap;
+use std::num::NonZeroUsize;
 
-use super::{FileEntry, Files, GENERAL, Listed, Parsed, StationEntry, UserEntry};
+use super::{FileEntry, Files, GENERAL, Listed, Opened, Parsed, StationEntry, UserEntry};
 use crate::base::error::{Result, invalid};
 use crate::base::exact::Decimal;
 use crate::base::limits;
 use crate::base::names::Names;
 use crate::base::text::quoted;
 use crate::caching::{Draft, FileId, Instance, ResourceId, StationId};
-use crate::formats::json::{Document, Entries, Name, Number, check_format_up_to};
+use crate::formats::json::{Document, Entries, Name, Number, Taker, check_format_up_to};
 
 pub fn read(document: &Document<'_>, stem: &str) -> Result<Instance> {
     document.check_format(GENERAL)?;
@@ -17,11 +18,28 @@ pub fn read(document: &Document<'_>, stem: &str) -> Result<Instance> {
 }
 
 pub fn read_parsed<'a>(document: &Document<'a>, file: &Parsed<'a>, stem: &str) -> Result<Instance> {
+    let mut reader = begin(document, file, stem)?;
+    limits::USERS.check(file.users.len())?;
+    document.each("users", &file.users, |user| reader.take(user))?;
+    reader.draft.finish()
+}
+
+/// A faster way for a file that ends with its users. It is `None` for any other, and for an error that has a place.
+pub fn read_in_one_pass(
+    document: &Document<'_>,
+    stem: &str,
+    threads: Option<NonZeroUsize>,
+) -> Option<Result<Instance>> {
+    let begin = |head: Opened<'_, Option<()>>| begin(document, &head, stem);
+    document.in_one_pass("users", threads, begin).map(|reader| reader.draft.finish())
+}
+
+/// Reads all but the users.
+fn begin<'a, U>(document: &Document<'a>, file: &Opened<'a, U>, stem: &str) -> Result<Reader> {
     let format = Format(file.format.map(|count| count.0));
     format.0.map_or(Ok(()), |format| check_format_up_to(format, GENERAL))?;
     format.admits(&[("`objective`", file.objective.is_some()), ("`step`", file.step.is_some())])?;
     limits::STATIONS.check(file.stations.len())?;
-    limits::USERS.check(file.users.len())?;
 
     let (mut names, listed) = match &file.files {
         Files::Numbered(count) => (Names::numbered("file", count.0 as usize), &[][..]),
@@ -53,8 +71,7 @@ pub fn read_parsed<'a>(document: &Document<'a>, file: &Parsed<'a>, stem: &str) -
     for (id, lazy) in described {
         document.with(&|| format!("files[{}]", usize::from(id)), lazy, |entry| reader.file(id, &entry))?;
     }
-    document.each("users", &file.users, |user| reader.user(&user))?;
-    reader.draft.finish()
+    Ok(reader)
 }
 
 /// The format that the file states.
@@ -124,20 +141,6 @@ impl Reader {
         Ok(())
     }
 
-    fn user(&mut self, entry: &UserEntry<'_>) -> Result<()> {
-        self.format
-            .admits(&[("`costs`", entry.costs.is_some()), ("`mbs_cost`", entry.mbs_cost.is_some())])?;
-        if let Some((_, Number(rate))) = entry.requests.0.iter().find(|(_, rate)| rate.0.places() > 0) {
-            self.format.admits(&[(&format!("requests: {rate} is not a whole number; a rate"), true)])?;
-        }
-        let links = self.links(entry)?;
-        let requests = entry.requests.0.iter().map(|(name, rate)| Ok((self.draft.file(name)?, rate.0)));
-        let requests: Vec<_> = requests.collect::<Result<_>>().map_err(|error| error.at("requests"))?;
-        let mbs_cost = entry.mbs_cost.map_or(Decimal::ONE, |cost| cost.0);
-        let user = self.draft.add_user(&entry.id, mbs_cost, &links, &requests)?;
-        entry.position.map_or(Ok(()), |point| self.draft.locate_user(user, point.0))
-    }
-
     fn links(&mut self, entry: &UserEntry<'_>) -> Result<Vec<(StationId, Decimal)>> {
         let draft = &mut self.draft;
         let free = |station| (station, Decimal::ZERO);
@@ -167,5 +170,23 @@ impl Reader {
             }
         }
         Ok(links)
+    }
+}
+
+impl<'a> Taker<'a> for Reader {
+    type Object = UserEntry<'a>;
+
+    fn take(&mut self, entry: UserEntry<'a>) -> Result<()> {
+        self.format
+            .admits(&[("`costs`", entry.costs.is_some()), ("`mbs_cost`", entry.mbs_cost.is_some())])?;
+        if let Some((_, Number(rate))) = entry.requests.0.iter().find(|(_, rate)| rate.0.places() > 0) {
+            self.format.admits(&[(&format!("requests: {rate} is not a whole number; a rate"), true)])?;
+        }
+        let links = self.links(&entry)?;
+        let requests = entry.requests.0.iter().map(|(name, rate)| Ok((self.draft.file(name)?, rate.0)));
+        let requests: Vec<_> = requests.collect::<Result<_>>().map_err(|error| error.at("requests"))?;
+        let mbs_cost = entry.mbs_cost.map_or(Decimal::ONE, |cost| cost.0);
+        let user = self.draft.add_user(&entry.id, mbs_cost, &links, &requests)?;
+        entry.position.map_or(Ok(()), |point| self.draft.locate_user(user, point.0))
     }
 }

@@ -1,17 +1,26 @@
+use std::num::NonZeroUsize;
+
 use rand::Rng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 use serde_json::{Value, json};
 
 use super::*;
+use crate::base::error::Result;
 use crate::base::settings::{Settings, random};
 use crate::caching::Instance;
 use crate::formats::json::Document;
+use crate::formats::{AnyInstance, Input, ReadOptions};
 use crate::testing::{caching_json, fixture, general_instances, least_cost, wide_instances};
 
 fn text(instance: &Instance) -> String {
     let mut bytes = Vec::new();
     write(&mut bytes, instance).unwrap();
     String::from_utf8(bytes).unwrap()
+}
+
+fn parsed(text: &str, threads: Option<NonZeroUsize>) -> Result<Instance> {
+    let input = Input::from_reader("test", text.as_bytes())?;
+    AnyInstance::parse(&input, ReadOptions { threads, ..ReadOptions::default() })?.into_caching()
 }
 
 #[test]
@@ -79,7 +88,7 @@ fn bad_input_is_refused_with_its_place_and_cause() {
     for (from, to, cause) in changes {
         assert!(good.contains(from), "{from}");
         let bad = good.replacen(from, to, 1);
-        let error = read(&Document::of_any_format(&bad), "").unwrap_err().to_string();
+        let error = parsed(&bad, None).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
 }
@@ -89,25 +98,59 @@ fn a_long_list_gives_the_same_instance_and_the_same_first_error_on_any_number_of
     let user = |k| json!({"id": k, "in_range": ["n"], "requests": {"1": k}});
     let stations = json!([{"id": "n", "storage": 1, "bandwidth": 9}]);
     let good = json!({"files": 1, "stations": stations, "users": Vec::from_iter((1..=3_000).map(user))});
-    let (unknown, broken, list) =
-        (json!({"id": 0, "in_range": ["m"], "requests": {}}), json!({"id": []}), json!([0]));
+    let (unknown, broken) = (json!({"id": 0, "in_range": ["m"], "requests": {}}), json!({"id": []}));
+    let (list, sound) = (json!([0, null, ["n"], null, null, {}]), user(9_999));
     let cases = [
         ([&unknown, &broken], "users[2000]: in_range: there is no station"),
         ([&broken, &unknown], "users[2000].id: expected an id"),
-        ([&list, &broken], "users[2000]: expected an object"),
+        ([&unknown, &sound], "users[2000]: in_range: there is no station"),
+        ([&list, &sound], "users[2000]: expected an object"),
     ];
     for threads in [1, 3] {
-        let on_threads = |json: &Value| {
-            read(&Document::of_any_format(&json.to_string()).on_threads(threads.try_into().ok()), "")
-        };
-        let instance = on_threads(&good).unwrap();
+        let threads = threads.try_into().ok();
+        let instance =
+            read_in_one_pass(&Document::of_any_format(&good.to_string()), "", threads).unwrap().unwrap();
         assert!(instance.entries().map(|(.., steps)| steps).eq(1..=3_000));
         for ([first, second], cause) in cases {
             let mut bad = good.clone();
             (bad["users"][2_000], bad["users"][2_100]) = (first.clone(), second.clone());
-            let error = on_threads(&bad).unwrap_err().to_string();
+            let error = parsed(&bad.to_string(), threads).unwrap_err().to_string();
             assert!(error.contains(cause), "{error}");
         }
+    }
+}
+
+#[test]
+fn a_key_counts_wherever_it_stands() {
+    let good: Value = serde_json::from_str(&text(&fixture("general/rates"))).unwrap();
+    let mut entries: Vec<_> = good.as_object().unwrap().clone().into_iter().collect();
+    entries.retain(|(key, _)| !["step", "objective"].contains(&key.as_str()));
+    entries.extend([("step".into(), json!(0.25)), ("objective".into(), json!("bytes"))]);
+    let (mut random, mut in_one_pass) = (random(0, 0), 0);
+    let expected = text(&caching_json(&Value::from_iter(entries.clone()).to_string()));
+    for _ in 0..200 {
+        entries.shuffle(&mut random);
+        let shuffled = Value::from_iter(entries.clone()).to_string();
+        assert_eq!(text(&parsed(&shuffled, None).unwrap()), expected);
+        let is_read = read_in_one_pass(&Document::of_any_format(&shuffled), "", None).is_some();
+        assert_eq!(is_read, entries.last().unwrap().0 == "users");
+        in_one_pass += usize::from(is_read);
+    }
+    assert!(in_one_pass > 10, "{in_one_pass}");
+}
+
+#[test]
+fn nothing_after_the_users_is_overlooked() {
+    let endings = [
+        (r#", "users": [], "users": []}"#, "repeated key \"users\""),
+        (r#", "users": [], "stations": []}"#, "repeated key \"stations\""),
+        (r#", "users": [], "user": []}"#, "unknown field `user`"),
+        (r#", "users": []} {"users": []}"#, "trailing characters"),
+        ("}", "missing field `users`"),
+    ];
+    for (ending, cause) in endings {
+        let error = parsed(&format!(r#"{{"files": 1, "stations": []{ending}"#), None).unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
     }
 }
 

@@ -1,11 +1,11 @@
 //! JSON with exact numbers, no repeated keys, and errors that name the place.
 
+mod one_pass;
 mod shared;
 mod values;
 mod writer;
 
-use std::num::NonZeroUsize;
-
+pub use one_pass::Taker;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 pub use shared::{Ids, Point, nested};
@@ -14,9 +14,8 @@ pub use writer::{Seq, write};
 
 use super::input::{excerpt, place, place_of};
 use crate::base::error::{Error, Result, invalid};
-use crate::base::settings::Settings;
+use crate::base::limits;
 use crate::base::text::{printable, quoted, suggestion};
-use crate::base::{crew, limits};
 
 /// The version of every kind of file that has had only one.
 pub const FORMAT: u64 = 1;
@@ -33,15 +32,9 @@ pub fn check_format_up_to(format: u64, newest: u64) -> Result<()> {
     Ok(())
 }
 
-/// The objects of a list are parsed so many at a time, which keeps a million users small in memory.
-const BATCH: usize = 512;
-/// One thread accepts the objects in their order, and it cannot keep up with more than these.
-const MOST_THREADS: usize = 4;
-
 /// A JSON text.
 pub struct Document<'a> {
     text: &'a str,
-    threads: Option<NonZeroUsize>,
 }
 
 impl<'a> Document<'a> {
@@ -52,12 +45,7 @@ impl<'a> Document<'a> {
     }
 
     pub fn of_any_format(text: &'a str) -> Self {
-        Self { text, threads: Some(NonZeroUsize::MIN) }
-    }
-
-    /// Parses long lists on at most so many threads, or with `None` on all cores.
-    pub fn on_threads(self, threads: Option<NonZeroUsize>) -> Self {
-        Self { threads, ..self }
+        Self { text }
     }
 
     /// It must be an object, whose format is no later than `newest` if it is stated.
@@ -96,39 +84,15 @@ impl<'a> Document<'a> {
         accept(self.parse(lazy.text(), path)?).map_err(here)
     }
 
-    /// The same for each object of a list, in order. While one batch is accepted, the next is parsed.
-    pub fn each<T: Deserialize<'a> + Send + Sync>(
+    /// The same for each object of a list, in order.
+    pub fn each<T: Deserialize<'a>>(
         &self,
         key: &str,
         list: &[Lazy<'a, T>],
-        mut accept: impl FnMut(T) -> Result<()> + Send,
+        mut accept: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        let mut take = |(at, object): (usize, Option<T>)| {
-            let path = || format!("{key}[{at}]");
-            match object {
-                Some(object) => accept(object).map_err(|error| self.locate(error, &list[at], &path)),
-                // Explaining an error reads the whole text, so that waits until it is the first.
-                None => self.with(&path, &list[at], &mut accept),
-            }
-        };
-        let parse =
-            |at: usize| (at, serde_json::from_str(list[at].text()).ok().filter(|_| list[at].is_object()));
-        let mut settings = Settings::default();
-        settings.threads = self.threads;
-        let threads = if list.len() > 2 * BATCH { settings.thread_count().min(MOST_THREADS) } else { 1 };
-        crew::with_pool(&settings.with_threads(threads), |settings| {
-            let mut parsed = Vec::new();
-            for first in (0..list.len() + BATCH).step_by(BATCH) {
-                let (batch, taken) = ((first..list.len().min(first + BATCH)).collect(), parsed.into_iter());
-                let (outcome, next) = crew::join(
-                    settings,
-                    || { taken }.try_for_each(&mut take),
-                    || crew::map(settings, batch, parse),
-                );
-                parsed = outcome.map(|()| next)?;
-            }
-            Ok(())
-        })
+        let take = |(at, lazy)| self.with(&|| format!("{key}[{at}]"), lazy, &mut accept);
+        list.iter().enumerate().try_for_each(take)
     }
 
     fn locate<T>(&self, error: Error, lazy: &Lazy<'a, T>, path: &dyn Fn() -> String) -> Error {
