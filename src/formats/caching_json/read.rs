@@ -20,7 +20,7 @@ pub fn read(document: &Document<'_>, stem: &str) -> Result<Instance> {
 pub fn read_parsed<'a>(document: &Document<'a>, file: &Parsed<'a>, stem: &str) -> Result<Instance> {
     let mut reader = begin(document, file, stem)?;
     limits::USERS.check(file.users.len())?;
-    document.each("users", &file.users, |user| reader.take(user))?;
+    document.each("users", &file.users, |user| reader.take(&user))?;
     reader.draft.finish()
 }
 
@@ -176,13 +176,13 @@ impl Reader {
 impl<'a> Taker<'a> for Reader {
     type Object = UserEntry<'a>;
 
-    fn take(&mut self, entry: UserEntry<'a>) -> Result<()> {
+    fn take(&mut self, entry: &UserEntry<'a>) -> Result<()> {
         self.format
             .admits(&[("`costs`", entry.costs.is_some()), ("`mbs_cost`", entry.mbs_cost.is_some())])?;
         if let Some((_, Number(rate))) = entry.requests.0.iter().find(|(_, rate)| rate.0.places() > 0) {
             self.format.admits(&[(&format!("requests: {rate} is not a whole number; a rate"), true)])?;
         }
-        let links = self.links(&entry)?;
+        let links = self.links(entry)?;
         let requests = entry.requests.0.iter().map(|(name, rate)| Ok((self.draft.file(name)?, rate.0)));
         let requests: Vec<_> = requests.collect::<Result<_>>().map_err(|error| error.at("requests"))?;
         let mbs_cost = entry.mbs_cost.map_or(Decimal::ONE, |cost| cost.0);

@@ -21,7 +21,7 @@ const WAITING: usize = 4;
 pub trait Taker<'a>: Send {
     type Object: Deserialize<'a> + Send;
 
-    fn take(&mut self, object: Self::Object) -> Result<()>;
+    fn take(&mut self, object: &Self::Object) -> Result<()>;
 }
 
 impl<'a> Document<'a> {
@@ -107,17 +107,26 @@ impl<'a, T: Taker<'a>> Visitor<'a> for List<'_, T> {
         let mut objects =
             iter::from_fn(|| list.next_element_seed(Object(PhantomData)).transpose()).fuse().peekable();
         for object in objects.by_ref().take(if is_alone { usize::MAX } else { BATCH }) {
-            taker.take(object?).map_err(de::Error::custom)?;
+            taker.take(&object?).map_err(de::Error::custom)?;
         }
         if objects.peek().is_none() {
             return Ok(());
         }
         thread::scope(|scope| {
             let (sender, batches) = mpsc::sync_channel::<Vec<_>>(WAITING);
-            let take = || batches.into_iter().flatten().try_for_each(|object| taker.take(object));
+            // A batch goes back to be freed, since the system's allocator is slow to free across threads.
+            let (giver, spent) = mpsc::channel();
+            let take = move || -> Result<()> {
+                for batch in batches {
+                    batch.iter().try_for_each(|object| taker.take(object))?;
+                    _ = giver.send(batch);
+                }
+                Ok(())
+            };
             let taking = thread::Builder::new().spawn_scoped(scope, take).map_err(de::Error::custom)?;
             while objects.peek().is_some() {
-                let mut batch = Vec::with_capacity(BATCH);
+                let mut batch = spent.try_recv().unwrap_or_else(|_| Vec::with_capacity(BATCH));
+                batch.clear();
                 objects.by_ref().take(BATCH).try_for_each(|object| object.map(|it| batch.push(it)))?;
                 if sender.send(batch).is_err() {
                     break;
