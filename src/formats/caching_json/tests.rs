@@ -103,6 +103,7 @@ fn a_long_list_gives_the_same_instance_and_the_same_first_error_on_any_number_of
     let cases = [
         ([&unknown, &broken], "users[2000]: in_range: there is no station"),
         ([&broken, &unknown], "users[2000].id: expected an id"),
+        ([&json!([0]), &broken], "users[2000]: expected an object"),
         ([&unknown, &sound], "users[2000]: in_range: there is no station"),
         ([&list, &sound], "users[2000]: expected an object"),
     ];

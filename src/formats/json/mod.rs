@@ -77,7 +77,7 @@ impl<'a> Document<'a> {
         lazy: &Lazy<'a, T>,
         accept: impl FnOnce(T) -> Result<R>,
     ) -> Result<R> {
-        let here = |error| self.locate(error, lazy, path);
+        let here = |error: Error| error.at(format!("{}, {}", place_of(self.text, lazy.text()), path()));
         if !lazy.is_object() {
             return Err(here(invalid!("expected an object {{…}}, found {}", quoted(lazy.text()))));
         }
@@ -93,10 +93,6 @@ impl<'a> Document<'a> {
     ) -> Result<()> {
         let take = |(at, lazy)| self.with(&|| format!("{key}[{at}]"), lazy, &mut accept);
         list.iter().enumerate().try_for_each(take)
-    }
-
-    fn locate<T>(&self, error: Error, lazy: &Lazy<'a, T>, path: &dyn Fn() -> String) -> Error {
-        error.at(format!("{}, {}", place_of(self.text, lazy.text()), path()))
     }
 
     fn parse<T: Deserialize<'a>>(&self, part: &'a str, path: &dyn Fn() -> String) -> Result<T> {
