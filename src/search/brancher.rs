@@ -1,5 +1,5 @@
-//! The worker that closes what the prices leave open: the diver, our own tree, and now and then a solver on
-//! the core or on each station.
+//! The worker that closes what the prices leave open: the diver, our own tree, the search of patterns, and
+//! now and then a solver on the core.
 
 use std::time::Duration;
 
@@ -8,9 +8,9 @@ use super::core::Core;
 use super::diver::Diver;
 use super::incumbent::Incumbent;
 use super::network::{Network, Value};
+use super::patterns::Patterns;
 use super::policy::Policy;
 use super::relaxation::Relaxation;
-use super::stations;
 use super::tree::Tree;
 use crate::base::error::Result;
 use crate::base::settings::Settings;
@@ -21,10 +21,10 @@ pub struct Brancher<'a> {
     policy: &'a Policy,
     tree: Option<Tree<'a>>,
     diver: Diver<'a>,
+    /// Once it has had a turn: the search of patterns, if that suits the network.
+    patterns: Option<Option<Patterns<'a>>>,
     /// The round from which a solver may have its next turn.
     solver_round: u32,
-    /// The same for the stations one by one.
-    station_round: u32,
     /// The tree has ended. Any gap that remains is finer than its prices.
     pub is_exhausted: bool,
 }
@@ -37,8 +37,8 @@ impl<'a> Brancher<'a> {
             policy,
             tree: None,
             diver,
+            patterns: None,
             solver_round: policy.solver_from,
-            station_round: policy.solver_from,
             is_exhausted: false,
         }
     }
@@ -68,9 +68,6 @@ impl<'a> Brancher<'a> {
             let lead = self.policy.lead(self.network);
             (effort, round) = (effort >> lead, round.saturating_sub(lead));
         }
-        if is_open(incumbent, most_saved) && round >= self.station_round {
-            most_saved = self.ask_stations(round, bound, most_saved, incumbent.saved(), settings)?;
-        }
         while is_open(incumbent, most_saved) && self.policy.asks_solver && round >= self.solver_round {
             let Some(found) = self.ask_solver(round, bound, most_saved, incumbent, settings)? else { break };
             // A solver that has lowered the bound by the one unit that it was asked about goes on.
@@ -83,6 +80,9 @@ impl<'a> Brancher<'a> {
             && effort / self.policy.branching_for_a_link >= self.network.link_count() as u64
         {
             most_saved = most_saved.min(self.grow_tree(effort, bound, incumbent, settings));
+        }
+        if is_open(incumbent, most_saved) {
+            most_saved = self.mix_patterns(round, bound, most_saved, incumbent, settings);
         }
         Ok(most_saved)
     }
@@ -102,21 +102,20 @@ impl<'a> Brancher<'a> {
         tree.most_saved()
     }
 
-    /// Hands a solver the stations one by one, if this round allows, and returns the lower of the two bounds.
-    fn ask_stations(
+    /// Gives the search of patterns its turn, if it has one, and returns the lower of the two bounds.
+    fn mix_patterns(
         &mut self,
         round: u32,
         bound: &Bound,
         most_saved: Value,
-        saved: Value,
+        incumbent: &mut Incumbent,
         settings: &Settings,
-    ) -> Result<Value> {
-        let (network, policy) = (self.network, self.policy);
-        let Some(effort) = policy.stations(network, round) else { return Ok(most_saved) };
-        let target = most_saved - (most_saved - saved) / network.unit / policy.station_strides * network.unit;
-        let found = stations::sharpen(network, &bound.prices, target, effort, settings)?;
-        self.station_round = if found.is_final { u32::MAX } else { round + policy.solver_pause };
-        Ok(most_saved.min(found.most_saved))
+    ) -> Value {
+        let gap = most_saved - incumbent.saved();
+        let Some(effort) = self.policy.mixing(self.network, round, gap) else { return most_saved };
+        let begin = || Patterns::new(self.network, &bound.prices, settings.seed);
+        let patterns = self.patterns.get_or_insert_with(begin).as_mut();
+        patterns.map_or(most_saved, |it| it.turn(effort, &bound.prices, most_saved, incumbent, settings))
     }
 
     /// Hands a solver a core, if that is small enough for this round, and returns its bound. The core is that

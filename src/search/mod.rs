@@ -6,8 +6,8 @@
 //! 4. The [`placer`] rounds the relaxation and has [`anneal`] search the placements near it. It then searches
 //!    each [`neighbourhood`] as a smaller network, which [`restrict`] makes.
 //! 5. Where a gap remains, the [`brancher`] grows a [`tree`] on what the prices leave open, which leaves a proof.
-//!    Unless only a certificate will do, the [`diver`] gets turns too, and so does a solver on the same [`core`], or on
-//!    the [`stations`] one by one.
+//!    Unless only a certificate will do, the [`diver`] gets turns too, and so do a solver on the same [`core`] and
+//!    the search of [`patterns`].
 //!
 //! Each improves the [`incumbent`] or the [`bound`]. The [`plan`] gives them turns, by a [`policy`].
 
@@ -22,9 +22,11 @@ mod diver;
 mod division;
 mod greedy;
 mod incumbent;
+mod lanes;
 pub mod measure;
 mod neighbourhood;
 mod network;
+mod patterns;
 mod placer;
 mod plan;
 mod policy;
@@ -33,7 +35,6 @@ mod pricer;
 mod prices;
 mod relaxation;
 mod restrict;
-mod stations;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -82,6 +83,7 @@ fn search(
     settings: &Settings,
 ) -> Result<Solved> {
     let is_small = instance.link_count() < policy.threads_from;
+    let late_threads = is_small.then(|| settings.thread_count());
     let settings = if is_small { &settings.with_threads(1) } else { settings };
     let (is_closed, mut solved) = crew::with_pool(settings, |settings| {
         let began = Instant::now();
@@ -99,7 +101,7 @@ fn search(
             search
         };
         let mut searches = crew::map(settings, networks.iter().collect(), begin);
-        play_rounds(instance, &mut searches, gap, policy, settings)?;
+        play_rounds(instance, &mut searches, gap, late_threads, policy, settings)?;
         let is_closed = searches.iter().all(|search| search.gap() == 0);
         let ending = Ending::of(instance, searches, settings)?;
         // The certificate's checker needs as much memory again.
@@ -112,10 +114,12 @@ fn search(
     Ok(solved)
 }
 
+/// A small instance has no pool of threads, and gets one of `late_threads` for each late round.
 fn play_rounds(
     instance: &Instance,
     searches: &mut [Search<'_>],
     gap: f64,
+    late_threads: Option<usize>,
     policy: &Policy,
     settings: &Settings,
 ) -> Result<()> {
@@ -128,9 +132,13 @@ fn play_rounds(
         if open.is_empty() || (cost - bound) as f64 <= gap * cost as f64 {
             break;
         }
-        crew::map(settings, open, |search| search.round(round, settings))
-            .into_iter()
-            .collect::<Result<()>>()?;
+        let play = |settings: &Settings| {
+            crew::map(settings, open, |search| search.round(round, settings)).into_iter().collect()
+        };
+        match late_threads.filter(|_| round >= policy.late_threads_from) {
+            Some(threads) => crew::with_pool(&settings.with_threads(threads), play)?,
+            None => play(settings)?,
+        }
     }
     Ok(())
 }

@@ -26,8 +26,9 @@ pub struct Policy {
     pub checking: (Duration, Duration),
     /// A tree that takes no longer than the first is always written. A finished one may take the second.
     pub checking_allowed: (Duration, Duration),
-    /// With fewer links, threads cost more than they save.
+    /// With fewer links, threads cost more than they save, except from this round on.
     pub threads_from: u64,
+    pub late_threads_from: u32,
     /// With at most so many, the certificate's checker is set up beside presolve. With more it waits for the
     /// search to give back its memory.
     pub early_audit_up_to: u64,
@@ -130,10 +131,13 @@ pub struct Policy {
     pub first_nodes: u64,
     /// A solver starts afresh each time, so its turns are this many rounds apart.
     pub solver_pause: u32,
-    /// As `solver_effort`, for the stations one by one.
-    pub station_effort: (u64, u64),
-    /// They are asked to close one part in so many of the gap at a time.
-    pub station_strides: i128,
+
+    /// From this round, a packing gets the search of patterns. Its effort doubles from this much, in cells read.
+    pub mixing_from: u32,
+    pub first_mixing: u64,
+    /// It closes a gap of so many units. Across a wider one it leaves more time to the placer: up to so many times.
+    pub mixing_gap: i128,
+    pub most_shrinking: i128,
 }
 
 impl Policy {
@@ -143,6 +147,7 @@ impl Policy {
         checking: (Duration::from_nanos(2_500), Duration::from_nanos(25)),
         checking_allowed: (Duration::from_millis(250), Duration::from_millis(1_500)),
         threads_from: 2_000,
+        late_threads_from: 3,
         early_audit_up_to: 500_000,
         side_by_side_from: 4,
         greedy_up_to: 500_000,
@@ -193,8 +198,10 @@ impl Policy {
         solver_effort: (70_000, 70),
         first_nodes: 500,
         solver_pause: 2,
-        station_effort: (5_000, 10),
-        station_strides: 16,
+        mixing_from: 3,
+        first_mixing: 8_000_000,
+        mixing_gap: 8,
+        most_shrinking: 8,
     };
 
     /// For a proof that anyone can check. Most of the time then belongs to the tree.
@@ -203,6 +210,7 @@ impl Policy {
         diving_from: NEVER,
         asks_solver: false,
         first_branching: 500_000,
+        mixing_from: u32::MAX,
         ..Self::TUNED
     };
 
@@ -220,6 +228,7 @@ impl Policy {
             side_by_side_from: u32::MAX,
             diving_from: NEVER,
             first_branching: 0,
+            mixing_from: u32::MAX,
             asks_solver: false,
             ..*self
         }
@@ -341,12 +350,11 @@ impl Policy {
         self.small_core + narrow.max(effort / self.solver_effort.0)
     }
 
-    /// If the stations have a turn: a solver's nodes for each, and how many times its part of a loss it is asked for.
-    pub fn stations(&self, network: &Network, round: u32) -> Option<(Option<u32>, i128)> {
-        let effort = self.branching(round) / network.link_count() as u64;
-        let (first, each) = self.station_effort;
-        let is_due = self.asks_solver && network.routing == Routing::Packing && effort >= first;
-        is_due.then(|| ((effort / each).try_into().ok(), 2 * i128::from((effort / first).isqrt())))
+    /// The effort of the search of patterns, if it has a turn across this gap.
+    pub fn mixing(&self, network: &Network, round: u32, gap: Value) -> Option<u64> {
+        let is_due = round >= self.mixing_from && network.routing == Routing::Packing;
+        let shrinking = (gap / network.unit / self.mixing_gap).clamp(1, self.most_shrinking) as u64;
+        is_due.then(|| (self.first_mixing << round.min(LAST_DOUBLING)) / shrinking)
     }
 
     pub fn solver_nodes(&self, round: u32, links: u64) -> Option<u32> {

@@ -50,20 +50,6 @@ struct Packed {
     first_out: knapsack::Item,
 }
 
-/// What the prices of cuts pay for caching each item, and charge for a step on some links.
-pub struct Levies {
-    pub bonus: IdVec<Item, i128>,
-    /// By link. One in several cuts has several.
-    tolls: Vec<(usize, i128)>,
-}
-
-impl Levies {
-    pub fn toll(&self, link: usize) -> i128 {
-        let own = self.tolls[self.tolls.partition_point(|it| it.0 < link)..].iter();
-        own.take_while(|it| it.0 == link).fold(0, |sum, it| sum.saturating_add(it.1))
-    }
-}
-
 /// Of offers of so many steps at a margin, cuts all but the best `cap` steps. Tells whether it cut any.
 pub fn apply_cap(offers: &mut [(i128, i64)], mut cap: i64) -> bool {
     let exceeds = offers.iter().map(|offer| offer.1).sum::<i64>() > cap;
@@ -162,7 +148,7 @@ impl Prices {
 
     /// The same beyond the price of its group alone.
     #[inline(always)]
-    pub fn gain(&self, network: &Network, group: Group, link: usize) -> i128 {
+    fn gain(&self, network: &Network, group: Group, link: usize) -> i128 {
         (network.saving(link) << network.one.trailing_zeros()) - self.demand[group]
     }
 
@@ -171,12 +157,6 @@ impl Prices {
         // No use is above its limit's amount, so no product overflows; checking them is slow.
         let charges = network.uses(item).map(|(limit, usage)| self.limits[limit].wrapping_mul(usage));
         charges.fold(0, i128::saturating_add).min(i128::MAX / 2)
-    }
-
-    pub fn levies(&self, network: &Network) -> Levies {
-        let mut bonus = IdVec::filled(network.items.len(), 0);
-        self.add_bonuses(&mut bonus);
-        Levies { bonus, tolls: self.tolls(network) }
     }
 
     fn add_bonuses(&self, worth: &mut IdVec<Item, i128>) {

@@ -6,11 +6,12 @@ use serde_json::{Map, json};
 
 use super::answer::Answer;
 use super::network::Network;
+use super::patterns::Patterns;
 use super::relaxation::{Relaxation, Rounding};
 use super::restrict::{Fixing, Fixings};
 use super::*;
 use crate::base::settings::random;
-use crate::caching::enumerate;
+use crate::caching::{Routing, enumerate};
 use crate::study::Scenario;
 use crate::testing::{
     caching_json, general_instances, least_cost, least_cost_within, solvers, wide_instances,
@@ -64,6 +65,7 @@ const LAZY: Policy = Policy {
     first_sweeps: 0,
     first_branching: 0,
     solver_from: 1,
+    mixing_from: u32::MAX,
     ..Policy::TUNED
 };
 
@@ -219,6 +221,7 @@ const EAGER: Policy = Policy {
     districts_from: 1,
     district_sizes: (2, 3),
     first_branching: 20_000,
+    mixing_from: u32::MAX,
     asks_solver: false,
     ..Policy::TUNED
 };
@@ -235,6 +238,7 @@ const DIVING: Policy = Policy {
     districts_from: u32::MAX,
     diving_from: (1, 0),
     diving_lag: 0,
+    mixing_from: u32::MAX,
     first_branching: 0,
     asks_solver: false,
     ..Policy::TUNED
@@ -389,10 +393,15 @@ fn rounding_beats_taking_the_largest_shares_with_or_without_shedding() {
 
 #[test]
 fn the_number_of_threads_changes_no_answer() {
-    for (seed, has_sizes, policy) in
-        [(1, false, EAGER), (2, true, EAGER), (3, false, DIVING), (4, true, Policy { rounds: 3, ..DIVING })]
-    {
-        let instance = ring_road(seed, has_sizes);
+    let late_threads = Policy { threads_from: u64::MAX, late_threads_from: 1, ..MIXING };
+    for (instance, policy) in [
+        (ring_road(1, false), EAGER),
+        (ring_road(2, true), EAGER),
+        (ring_road(3, false), DIVING),
+        (ring_road(4, true), Policy { rounds: 3, ..DIVING }),
+        (services(1), MIXING),
+        (services(3), late_threads),
+    ] {
         let on = |threads| {
             search(&instance, None, 0.0, &policy, &Settings::default().with_threads(threads)).unwrap()
         };
@@ -467,44 +476,81 @@ fn a_part_of_a_file_gets_only_that_part_of_the_bandwidth() {
     assert_eq!(certificate.audit(&instance).lower_bound, least_cost(&instance));
 }
 
-#[test]
-fn stations_by_themselves_sharpen_the_bound_and_never_pass_the_optimum() {
-    for settings in solvers() {
-        let mut sharper = 0;
-        for instance in general_instances(400).chain(wide_instances(100)) {
-            let (mut before, mut after) = (0, 0);
-            for network in presolve::split(&instance) {
-                let mut relaxation = Relaxation::new(&network);
-                relaxation.run(100, &settings);
-                relaxation.add_cuts(&settings);
-                relaxation.run(100, &settings);
-                let prices = relaxation.prices(&settings);
-                let most_saved = prices.most_saved(&network);
-                let bound = |target| stations::sharpen(&network, &prices, target, (None, 2), &settings);
-                before += most_saved;
-                after += [0, most_saved].map(|it| bound(it).unwrap().most_saved).into_iter().min().unwrap();
-            }
-            let saved = instance.cost_without_caches() - least_cost(&instance);
-            assert!((saved..=before).contains(&after), "{instance:?}");
-            sharper += usize::from(after < before);
-        }
-        assert!(sharper >= 10, "{sharper}");
-    }
+/// The search of patterns alone closes the gap of a packing, from poor answers.
+const MIXING: Policy = Policy { mixing_from: 1, diving_from: (u32::MAX, 0), ..DIVING };
+
+fn is_packing(instance: &Instance) -> bool {
+    presolve::split(instance).iter().all(|it| it.routing == Routing::Packing)
+}
+
+/// Four stations on a ring, which hold few files and have two resources each.
+fn services(seed: u64) -> Instance {
+    let mut random = random(seed, 0);
+    let mut file = |i| {
+        let [size, cpu, uplink] = [(); 3].map(|()| random.random_range(2..12));
+        json!({"id": i, "size": size, "uses": {"cpu": cpu, "uplink": uplink}})
+    };
+    let files: Vec<_> = (0..12).map(&mut file).collect();
+    let station =
+        |n| json!({"id": n, "storage": 18, "bandwidth": null, "resources": {"cpu": 70, "uplink": 60}});
+    let user = |k: usize| {
+        let file = random.random_range(0..12).min(random.random_range(0..12));
+        let (in_range, cost) = ([k % 4, (k + 1) % 4], 1 + seed % 2 * random.random_range(0..3));
+        json!({"id": k, "in_range": in_range, "mbs_cost": cost, "requests": {format!("{file}"): 1}})
+    };
+    let (stations, users): (Vec<_>, Vec<_>) = ((0..4).map(station).collect(), (0..60).map(user).collect());
+    caching_json(&json!({"format": 2, "files": files, "stations": stations, "users": users}).to_string())
 }
 
 #[test]
-fn the_stations_allow_for_the_prices_of_cuts() {
-    let (settings, mut with_cuts) = (Settings::default(), 0);
-    for network in rings(100).flat_map(|(instance, _)| presolve::split(&instance)) {
-        let policy = Policy { cuts_from: 0, ..Policy::TUNED };
-        let mut search = Search::new(&network, &policy, &settings);
-        (0..2).for_each(|round| search.pricer.turn(round, &mut search.bound, 0, &settings));
-        let prices = &search.bound.prices;
-        let found = stations::sharpen(&network, prices, 0, (None, 5), &settings).unwrap();
-        assert!(found.most_saved >= best_answer(&network).saved);
-        with_cuts += usize::from(!prices.cuts.is_empty() && !network.limits.is_empty());
+fn patterns_equal_brute_force() {
+    let packings = general_instances(1_500).filter(is_packing).map(with_optimum);
+    let branched = stages_reached(packings, &MIXING, &Settings::default()).1;
+    assert!(branched >= 10, "{branched}");
+}
+
+#[test]
+fn patterns_equal_the_tree_and_the_solver() {
+    let (unmixed, settings) = (Policy { mixing_from: u32::MAX, ..Policy::TUNED }, Settings::default());
+    let proven = |seed| {
+        let instance = services(seed);
+        let optimum = search(&instance, None, 0.0, &unmixed, &settings).unwrap().bound.unwrap().0;
+        (instance, optimum)
+    };
+    let branched = stages_reached((0..20).map(proven), &MIXING, &settings).1;
+    assert!(branched >= 10, "{branched}");
+}
+
+/// With no limit on its effort, it must also notice that it can do no more.
+#[test]
+fn patterns_never_pass_the_optimum_where_they_round_the_numbers() {
+    let (settings, mut sharper) = (Settings::default(), 0);
+    for (instance, optimum) in wide_instances(400).filter(is_packing).map(with_optimum) {
+        let (mut before, mut after) = (0, 0);
+        for network in presolve::split(&instance) {
+            let Search { bound, mut incumbent, .. } = Search::new(&network, &MIXING, &settings);
+            let mut patterns = Patterns::new(&network, &bound.prices, 0).unwrap();
+            before += bound.most_saved;
+            after += patterns.turn(1 << 60, &bound.prices, Value::MAX, &mut incumbent, &settings);
+        }
+        assert!(after >= instance.cost_without_caches() - optimum, "{instance:?}");
+        sharper += usize::from(after < before);
     }
-    assert!(with_cuts >= 5, "{with_cuts}");
+    assert!(sharper >= 10, "{sharper}");
+}
+
+#[test]
+fn patterns_leave_out_a_station_of_too_many_steps() {
+    let is_suited = |requests: u32| {
+        let instance = json!({
+            "files": [{"id": "a", "size": 2}, {"id": "b", "size": 3}],
+            "stations": [{"id": 0, "storage": 5, "bandwidth": 101}],
+            "users": [{"id": 0, "in_range": [0], "requests": {"a": requests, "b": requests}}],
+        });
+        let network = &presolve::split(&caching_json(&instance.to_string()))[0];
+        Patterns::new(network, &bound::Bound::new(network, &Settings::default()).prices, 0).is_some()
+    };
+    assert_eq!([100, 1_000_000].map(is_suited), [true, false]);
 }
 
 #[test]

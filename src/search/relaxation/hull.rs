@@ -5,8 +5,8 @@
 //! those of the bound with exact knapsacks. The method only needs the nearest point of that hull, which
 //! pairwise Frank–Wolfe steps find among a few caches. Now and then a knapsack adds a better one.
 
-use super::lanes::{Lanes, WIDTH};
 use crate::graph::tied_knapsack;
+use crate::search::lanes::{Lanes, WIDTH};
 
 /// More caches than this make a step slow, and the unused ones go first.
 const MOST_CACHES: usize = 48;

@@ -8,12 +8,12 @@ use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
 use super::hull::Hull;
-use super::lanes::{Anchored, Lanes, WIDTH};
 use super::shard::{CapRow, CutRow, Groups, Items, Links, Shard, Shelf};
 use super::{Relaxation, STORAGE, hold};
 use crate::base::crew;
 use crate::base::ids::{Id, Lists};
 use crate::base::settings::Settings;
+use crate::search::lanes::{Anchored, Lanes, WIDTH};
 use crate::search::network::{Group, Item, Network, Station, Stretch, approximately};
 
 /// A shard with fewer links is not worth a thread's waking, nor one with fewer items for each station

@@ -12,18 +12,17 @@
 //! prices revise. Floating point is safe here: any u and v at all give a true bound.
 
 mod hull;
-mod lanes;
 mod layout;
 mod rounding;
 mod shard;
 
 use super::cuts::{self, OddCut, Share};
+use super::lanes::{Anchored, WIDTH};
 use super::network::{Cache, Choice, Group, Item, Limit, Network, Station, approximately};
 use super::prices::Prices;
 use crate::base::crew;
 use crate::base::ids::{Id, IdVec};
 use crate::base::settings::Settings;
-use lanes::{Anchored, WIDTH};
 pub use rounding::Rounding;
 use shard::{Shard, Shelf};
 

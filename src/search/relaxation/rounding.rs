@@ -8,12 +8,12 @@ use std::ops::RangeInclusive;
 
 use rand::{Rng, RngCore};
 
-use super::lanes::Lanes;
 use super::shard::Shard;
 use super::{Relaxation, run};
 use crate::base::crew;
 use crate::base::ids::IdVec;
 use crate::base::settings::{Random, Settings, random};
+use crate::search::lanes::Lanes;
 use crate::search::network::Item;
 
 /// The steps between two changes of the rewards.

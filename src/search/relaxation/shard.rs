@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::Row;
 use super::hull::Hull;
-use super::lanes::{Anchored, Lanes, WIDTH};
 use crate::base::ids::Id;
+use crate::search::lanes::{Anchored, Lanes, WIDTH};
 use crate::search::network::{Group, Item, Station};
 
 /// The items of a block; a spare lane has a step of 0.
