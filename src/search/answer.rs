@@ -57,14 +57,21 @@ impl Network {
     }
 
     pub fn transported(&self, choice: &Choice) -> Vec<i64> {
-        let mut transport =
-            Transport::new(self.items_at.iter().map(|(_, items)| self.carried(i64::MAX, items[0])));
+        let room = self.items_at.iter().map(|(_, items)| self.carried(i64::MAX, items[0]));
+        self.transported_into(choice, room, |item| self.items[item].station.index())
+    }
+
+    /// The best steps on each link, where each chosen item draws on the `room` of its `sink`.
+    pub fn transported_into(
+        &self,
+        choice: &Choice,
+        room: impl Iterator<Item = i64>,
+        sink: impl Fn(Item) -> usize,
+    ) -> Vec<i64> {
+        let mut transport = Transport::new(room);
         let cached = |group| self.links_of(group).filter(|&(_, item)| choice[item]);
         for (group, &demand) in self.demand.iter() {
-            transport.add(
-                demand,
-                cached(group).map(|(link, item)| (self.items[item].station.index(), self.saving(link))),
-            );
+            transport.add(demand, cached(group).map(|(link, item)| (sink(item), self.saving(link))));
         }
         let mut sent = vec![0; self.link_count()];
         self.demand

@@ -159,12 +159,6 @@ impl Prices {
         charges.fold(0, i128::saturating_add).min(i128::MAX / 2)
     }
 
-    fn add_bonuses(&self, worth: &mut IdVec<Item, i128>) {
-        for (cut, price) in &self.cuts {
-            cut.coefficients().for_each(|(item, a)| worth[item] += price * i128::from(a));
-        }
-    }
-
     fn tolls(&self, network: &Network) -> Vec<(usize, i128)> {
         let mut tolls = Vec::new();
         for (cut, price) in &self.cuts {
@@ -191,7 +185,9 @@ impl Prices {
         let stretches = network.stretches().map(own).collect();
         let sum = |(worth, stretch)| self.sum_links(network, &stretch, &tolls, worth);
         self.is_capped = crew::map(settings, stretches, sum).contains(&true);
-        self.add_bonuses(&mut worth);
+        for (cut, price) in &self.cuts {
+            cut.coefficients().for_each(|(item, a)| worth[item] += price * i128::from(a));
+        }
         self.worth = worth;
     }
 

@@ -9,7 +9,6 @@ use super::scale::{Parts, Scaled};
 use crate::base::crew;
 use crate::base::ids::{Id, IdVec};
 use crate::base::settings::Settings;
-use crate::graph::Transport;
 use crate::search::answer::Answer;
 use crate::search::network::{Group, Item, Station, Value};
 
@@ -260,17 +259,8 @@ impl Case {
                 room[network.items_at[station][place.index()]] = count.into();
             }
         }
-        let mut transport = Transport::new(room.values().copied());
-        for (group, &demand) in network.demand.iter() {
-            let cached = network.links_of(group).filter(|&(_, item)| room[item] > 0);
-            transport.add(demand, cached.map(|(link, item)| (item.index(), network.saving(link))));
-        }
-        let mut sent = transport.solve();
-        let wanted = network
-            .links
-            .flat()
-            .iter()
-            .map(|&item| if room[item] > 0 { sent.next().unwrap_or(0) } else { 0 });
-        network.complete(room.values().map(|&it| it > 0).collect(), wanted.collect())
+        let choice = room.values().map(|&it| it > 0).collect();
+        let wanted = network.transported_into(&choice, room.into_iter(), Item::index);
+        network.complete(choice, wanted)
     }
 }
