@@ -1,10 +1,15 @@
 //! One pool of threads for all levels of a job. Results keep their order, so the number of
 //! threads changes nothing but the time.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::error::{Error, Result};
 use super::settings::Settings;
+
+/// A pass over fewer small values is not worth a thread's waking.
+const LEAST_SHARE: usize = 8_192;
 
 /// Runs `work` in a pool of the settings' threads, for the functions below to use.
 pub fn with_pool<T: Send>(
@@ -34,6 +39,26 @@ pub fn each<T: Send>(settings: &Settings, jobs: &mut [T], work: impl Fn(&mut T) 
     match settings.thread_count().min(jobs.len()) {
         0 | 1 => jobs.iter_mut().for_each(work),
         _ => jobs.par_iter_mut().for_each(work),
+    }
+}
+
+/// Divides `count` small values among the threads, in order. No result may depend on the number of shares.
+pub fn shares(settings: &Settings, count: usize) -> Vec<Range<usize>> {
+    let shares = settings.thread_count().min(count / LEAST_SHARE).max(1);
+    (0..shares).map(|nth| count * nth / shares..count * (nth + 1) / shares).collect()
+}
+
+/// Replaces `values` by so many new ones.
+pub fn tabulate<T: Send>(
+    settings: &Settings,
+    values: &mut Vec<T>,
+    count: usize,
+    value: impl Fn(usize) -> T + Sync + Send,
+) {
+    values.clear();
+    match settings.thread_count().min(count / LEAST_SHARE) {
+        0 | 1 => values.extend((0..count).map(value)),
+        _ => values.par_extend((0..count).into_par_iter().with_min_len(LEAST_SHARE).map(value)),
     }
 }
 

@@ -3,6 +3,9 @@
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
+use super::crew;
+use super::settings::Settings;
+
 pub trait Id: Copy + Ord {
     fn new(index: usize) -> Self;
     fn index(self) -> usize;
@@ -54,10 +57,6 @@ impl<I: Id, T> IdVec<I, T> {
         Self(vec![value; count], PhantomData)
     }
 
-    pub fn with_capacity(count: usize) -> Self {
-        Self(Vec::with_capacity(count), PhantomData)
-    }
-
     pub fn resize(&mut self, count: usize, value: T)
     where
         T: Clone,
@@ -65,10 +64,16 @@ impl<I: Id, T> IdVec<I, T> {
         self.0.resize(count, value);
     }
 
-    /// Takes new values into the memory that it has.
-    pub fn refill(&mut self, values: impl IntoIterator<Item = T>) {
-        self.0.clear();
-        self.0.extend(values);
+    pub fn reserve(&mut self, more: usize) {
+        self.0.reserve(more);
+    }
+
+    /// Becomes the values of the first `count` ids, in the memory that it has.
+    pub fn tabulate(&mut self, count: usize, settings: &Settings, value: impl Fn(I) -> T + Sync + Send)
+    where
+        T: Send,
+    {
+        crew::tabulate(settings, &mut self.0, count, |at| value(I::new(at)));
     }
 
     pub fn push(&mut self, value: T) -> I {
@@ -168,6 +173,11 @@ impl<I: Id, T> Lists<I, T> {
         I::new(self.len() - 1)
     }
 
+    pub fn reserve(&mut self, lists: usize, items: usize) {
+        self.starts.reserve(lists);
+        self.items.reserve(items);
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
@@ -177,8 +187,9 @@ impl<I: Id, T> Lists<I, T> {
         &self.items
     }
 
-    pub fn flat_mut(&mut self) -> &mut [T] {
-        &mut self.items
+    pub fn lists_mut(&mut self) -> impl Iterator<Item = &mut [T]> {
+        let mut rest = &mut self.items[..];
+        self.starts.windows(2).filter_map(move |pair| rest.split_off_mut(..pair[1] - pair[0]))
     }
 
     /// Where list `id` lies in [`Self::flat`].

@@ -12,7 +12,8 @@
 //! All is exact. All values together, and the capacity, must each stay below
 //! 2¹²⁵; the product of a value and a size is taken in 256 bits.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -54,11 +55,20 @@ pub fn solve(items: &[Item], capacity: i128, effort: u64) -> Packing {
 
 /// The best packing where `slots` items fit whatever their size, beside those of size 0.
 pub fn best_few(items: &[Item], slots: usize) -> Packing {
-    let useful = (0..items.len()).filter(|&at| items[at].value > 0);
-    let (mut chosen, mut ranked): (Vec<usize>, Vec<usize>) = useful.partition(|&at| items[at].size == 0);
-    let first_out = (slots < ranked.len())
-        .then(|| *ranked.select_nth_unstable_by_key(slots, |&at| (-items[at].value, at)).1);
-    chosen.extend(ranked.into_iter().take(slots));
+    // The best items so far and one more, the worst on top. Most later ones take one comparison with it.
+    let (mut chosen, mut ranked) = (Vec::new(), BinaryHeap::with_capacity(items.len().min(slots) + 1));
+    for (at, item) in items.iter().enumerate().filter(|(_, item)| item.value > 0) {
+        let rank = (Reverse(item.value), at);
+        if item.size == 0 {
+            chosen.push(at);
+        } else if ranked.len() <= slots {
+            ranked.push(rank);
+        } else if let Some(mut worst) = ranked.peek_mut().filter(|worst| rank < **worst) {
+            *worst = rank;
+        }
+    }
+    let first_out = if ranked.len() > slots { ranked.pop().map(|(_, at)| at) } else { None };
+    chosen.extend(ranked.into_iter().map(|(_, at)| at));
     chosen.sort_unstable();
     let value = chosen.iter().map(|&at| items[at].value).sum();
     Packing { chosen, value, bound: value, first_out }
@@ -329,6 +339,19 @@ mod tests {
         let Some((item, rest)) = items.split_first() else { return 0 };
         let with = if item.size <= room { item.value + brute_force(rest, room - item.size) } else { 0 };
         with.max(brute_force(rest, room))
+    }
+
+    #[test]
+    fn the_best_few_are_the_first_by_value_and_then_by_position() {
+        let items = [(3, 1), (5, 1), (1, 0), (3, 1), (0, 1), (4, 1), (3, 1)]
+            .map(|(value, size)| Item { value, size });
+        let best = |slots| {
+            let Packing { chosen, value, first_out, .. } = best_few(&items, slots);
+            (chosen, value, first_out)
+        };
+        assert_eq!(best(0), (vec![2], 1, Some(1)));
+        assert_eq!(best(3), (vec![0, 1, 2, 5], 13, Some(3)));
+        assert_eq!(best(5), (vec![0, 1, 2, 3, 5, 6], 19, None));
     }
 
     #[test]

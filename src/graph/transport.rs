@@ -58,6 +58,11 @@ impl Transport {
         Self { sinks, ways: IdVec::default() }
     }
 
+    /// Makes room for so many more ways.
+    pub fn reserve(&mut self, ways: usize) {
+        self.ways.reserve(ways);
+    }
+
     /// Adds a source with its ways, each as the number of a sink and a profit above 0 for a unit.
     pub fn add(&mut self, supply: i64, ways: impl Iterator<Item = (usize, Cost)> + Clone) {
         let first = self.ways.len() as u32;

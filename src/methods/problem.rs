@@ -72,8 +72,9 @@ impl Problem for caching::Instance {
         let note = note.into_iter().chain(unproven).reduce(|first, second| format!("{first}; {second}"));
         let solved = caching::Solved { stated_bound, routing_bound, note, ..caching::Solved::new(checked) };
         let Some(certificate) = certificate else { return Ok(solved) };
+        let alone = &settings.with_threads(1);
         solved
-            .certified(caching::Auditor::new(self).audited(certificate))
+            .certified(caching::Auditor::new(self, alone).audited(certificate, alone))
             .map_err(|error| Failure::Rejected(vec![error.to_string()]))
     }
 }

@@ -69,6 +69,7 @@ impl Network {
         sink: impl Fn(Item) -> usize,
     ) -> Vec<i64> {
         let mut transport = Transport::new(room);
+        transport.reserve(self.links.flat().iter().filter(|&&item| choice[item]).count());
         let cached = |group| self.links_of(group).filter(|&(_, item)| choice[item]);
         for (group, &demand) in self.demand.iter() {
             transport.add(demand, cached(group).map(|(link, item)| (sink(item), self.saving(link))));

@@ -1,6 +1,6 @@
 //! The best bound that any worker has proven for a network.
 
-use super::network::{Limit, Network, Station, Value};
+use super::network::{Item, Limit, Network, Station, Value};
 use super::prices::Prices;
 use crate::base::ids::IdVec;
 use crate::base::settings::Settings;
@@ -45,7 +45,7 @@ fn exhausting_prices(network: &Network) -> IdVec<Limit, i128> {
         *best = network.saving(link).max(*best);
     }
     let mut prices = IdVec::filled(network.limits.len(), 0);
-    let reaches = network.shortlists(1.0, |item| network.items[item].reach as i128);
+    let reaches: IdVec<Item, f32> = network.items.values().map(|candidate| candidate.reach).collect();
     for (station, items) in network.items_at.iter() {
         let exhausting = |&limit: &Limit| {
             let least_use =
@@ -53,8 +53,9 @@ fn exhausting_prices(network: &Network) -> IdVec<Limit, i128> {
             let price = (best_saving[station] * network.one + least_use - 1) / least_use;
             Some((price.checked_mul(network.limits[limit].amount)?, limit, price))
         };
+        let cache = || network.pack(station, &network.scored(station, |item| reaches[item] as i128), 0).bound;
         if let Some((worth, limit, price)) = network.limits_at[station].iter().filter_map(exhausting).min()
-            && worth / network.one < network.pack(station, &reaches[station], 0).bound.min(network.total)
+            && worth / network.one < cache().min(network.total)
         {
             prices[limit] = price;
         }

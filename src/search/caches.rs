@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::network::{Cache, Choice, Item, Network, Station, approximately};
+use super::network::{Cache, Candidate, Choice, Item, Network, Station, approximately};
 use crate::base::ids::IdVec;
 use crate::graph::knapsack::{self, Packing};
 
@@ -25,32 +25,12 @@ impl Network {
         }
     }
 
-    /// Each station's items of a score above 0, in order, but for some that `storages` times its slots
-    /// of better ones leave no chance. It reads the items once, in the order in which they are stored.
-    pub fn shortlists(
-        &self,
-        storages: f64,
-        score: impl Fn(Item) -> i128,
-    ) -> IdVec<Station, Vec<(Item, i128)>> {
-        let mut lists = IdVec::<Station, Vec<(Item, i128)>>::filled(self.stations.len(), Vec::new());
-        let mut thresholds = IdVec::<Station, i128>::filled(self.stations.len(), 0);
-        for (item, candidate) in self.items.iter() {
-            let (station, score) = (candidate.station, score(item));
-            if score > thresholds[station] || (candidate.is_pinned && score > 0) {
-                let list = &mut lists[station];
-                list.push((item, score));
-                let kept = self.stations[station].slots.map(|slots| (storages * slots as f64) as usize);
-                if let Some(kept) = kept.filter(|&kept| list.len() > 2 * kept && list.len().is_power_of_two())
-                {
-                    let open = list.iter().filter(|&&(item, _)| self.size(item) > 0);
-                    let mut scores: Vec<_> = open.map(|&(_, score)| Reverse(score)).collect();
-                    if kept < scores.len() {
-                        thresholds[station] = scores.select_nth_unstable(kept).1.0;
-                    }
-                }
-            }
-        }
-        lists
+    /// A station's items of a score above 0, in order, each with its score.
+    pub fn scored(&self, station: Station, score: impl Fn(Item) -> i128) -> Vec<(Item, i128)> {
+        // The items lie far apart. A loop without a branch fetches many at once.
+        let mut scored: Vec<_> = self.items_at[station].iter().map(|&item| (item, score(item))).collect();
+        scored.retain(|&(_, score)| score > 0);
+        scored
     }
 
     /// At each station, the items of the highest score for their size, until `storages` times its
@@ -58,16 +38,24 @@ impl Network {
     pub fn densest(&self, storages: f64, score: impl Fn(Item) -> f32) -> Choice {
         let mut choice: Choice = self.items.values().map(|candidate| candidate.is_pinned).collect();
         // Positive floats are ordered as their bits are.
-        let density = |item| match score(item) {
-            score if score > 0.0 && !choice[item] => {
-                (score / approximately(self.size(item))).to_bits().into()
+        let density = |(item, candidate): (Item, &Candidate)| match score(item) {
+            score if score > 0.0 && !candidate.is_pinned => {
+                (score / approximately(self.size(item))).to_bits()
             }
             _ => 0,
         };
-        for (cache, mut ranked) in self.stations.values().zip(self.shortlists(storages, density)) {
-            ranked.sort_unstable_by_key(|&(item, density)| (Reverse(density), item));
+        let densities: IdVec<Item, u32> = self.items.iter().map(density).collect();
+        for (cache, (_, items)) in self.stations.values().zip(self.items_at.iter()) {
+            let mut ranked: Vec<_> = items.iter().map(|&item| (Reverse(densities[item]), item)).collect();
+            ranked.retain(|it| it.0.0 > 0);
+            let most = cache.slots.map_or(usize::MAX, |slots| (storages * slots as f64) as usize + 1);
+            if most < ranked.len() {
+                ranked.select_nth_unstable(most);
+                ranked.truncate(most);
+            }
+            ranked.sort_unstable();
             let mut room = cache.storage + ((storages - 1.0) * cache.storage as f64) as i128;
-            for (item, _) in ranked {
+            for (_, item) in ranked {
                 choice[item] = self.size(item) <= room;
                 room -= if choice[item] { self.size(item) } else { 0 };
             }

@@ -205,7 +205,7 @@ impl<'a> Diver<'a> {
                 return true;
             }
             let excess = prices.bound as f64 / self.network.one as f64 - self.target as f64;
-            if node.relaxation.revise(&prices, LEAST_GAIN * excess) {
+            if node.relaxation.revise(&prices, LEAST_GAIN * excess, settings) {
                 node.run(settings);
                 self.steps += STEPS + PRICING;
             }

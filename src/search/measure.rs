@@ -23,9 +23,9 @@ pub struct PricePass {
 /// Times a step on the largest network, with the working set that the first round ends with.
 pub fn price_pass(instance: &Instance, settings: &Settings) -> Result<PricePass> {
     const STEPS: usize = 200;
-    let network = presolve::split(instance).into_iter().max_by_key(|network| network.link_count());
-    let network = network.ok_or_else(|| Error::Solver("no station can serve a request".into()))?;
     crew::with_pool(settings, |settings| {
+        let largest = presolve::split(instance, settings).into_iter().next();
+        let network = largest.ok_or_else(|| Error::Solver("no station can serve a request".into()))?;
         let mut search = Search::new(&network, &Policy::TUNED, settings);
         search.pricer.turn(0, &mut search.bound, 0, settings);
         let relaxation = &mut search.pricer.relaxation;

@@ -90,8 +90,8 @@ fn search(
         let is_audit_early = instance.link_count() <= policy.early_audit_up_to;
         let (networks, auditor) = crew::join(
             settings,
-            || presolve::split(instance),
-            || is_audit_early.then(|| Auditor::new(instance)),
+            || presolve::split(instance, settings),
+            || is_audit_early.then(|| Auditor::new(instance, settings)),
         );
         let finishing = began.elapsed() + FINISHING * instance.link_count() as u32;
         let settings = &settings.sooner_by(finishing);
@@ -206,7 +206,8 @@ impl Ending {
         settings: &Settings,
     ) -> Result<Solved> {
         let Self { solution, certificate, cost, lower_bound, is_too_fine } = self;
-        let audit = || auditor.unwrap_or_else(|| Auditor::new(instance)).audited(certificate);
+        let audit =
+            || auditor.unwrap_or_else(|| Auditor::new(instance, settings)).audited(certificate, settings);
         let (audited, best) = crew::join(settings, audit, || check(instance, solution));
         let best = best.map_err(|violations| wrong(violations[0].to_string()))?;
         if cost != best.cost_ticks() {

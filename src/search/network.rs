@@ -134,6 +134,14 @@ impl Network {
             .push(limits.map(|(resource, amount)| self.limits.push(Capacity { station, resource, amount })));
     }
 
+    /// Makes room for so many users' entries and links.
+    pub fn reserve(&mut self, entries: usize, links: usize) {
+        self.items.reserve(links);
+        self.demand.reserve(entries);
+        self.links.reserve(entries, links);
+        self.users.reserve(entries, entries);
+    }
+
     pub fn add_group(&mut self, demand: i64, links: &[(Item, Value)], users: impl Iterator<Item = UserId>) {
         if self.demand.is_empty() {
             self.unit = links[0].1;

@@ -28,10 +28,10 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(network: &'a Network, policy: &'a Policy, settings: &Settings) -> Self {
-        let (first, bound) =
-            crew::join(settings, || greedy::by_reach(network), || Bound::new(network, settings));
-        let (pricer, brancher) =
-            (Pricer::new(network, policy), Brancher::new(network, policy, settings.seed));
+        let from_above =
+            || crew::join(settings, || Bound::new(network, settings), || Pricer::new(network, policy));
+        let ((bound, pricer), first) = crew::join(settings, from_above, || greedy::by_reach(network));
+        let brancher = Brancher::new(network, policy, settings.seed);
         let placer = Placer::new(network, policy, settings.seed);
         let mut search =
             Self { network, incumbent: Incumbent::new(first), bound, brancher, pricer, placer, policy };

@@ -5,17 +5,25 @@
 //! all of this from prices of 0, so a network's prices are a certificate as they stand.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::division::{Division, Place};
 use super::network::{Candidate, Item, Network, Shape, Value};
+use crate::base::crew;
 use crate::base::ids::{Id, IdVec, Lists, id_type};
+use crate::base::settings::Settings;
 use crate::caching::{Certificate, FileId, Instance, StationId, UserId};
 
 // Users with the same savings at the same stations.
 id_type!(Class);
+// Some files in a row, whose entries are sorted apart from the others.
+id_type!(Band);
+
+/// Dealing entries out to more bands would leave the cache.
+const MOST_BANDS: usize = 1_024;
 
 /// One user's requests for one file.
 #[derive(Clone, Copy)]
@@ -27,53 +35,91 @@ struct Entry {
 }
 
 /// Each class's stations, by falling saving.
-type Classes = Lists<Class, (StationId, Value)>;
+#[derive(Default)]
+struct Classes {
+    links: Lists<Class, (StationId, Value)>,
+    known: HashMap<Box<[(StationId, Value)]>, Class>,
+}
+
+impl Classes {
+    /// Classes are numbered as they first appear.
+    fn of(&mut self, links: &[(StationId, Value)]) -> Class {
+        let known = self.known.get(links).copied();
+        known.unwrap_or_else(|| {
+            *self.known.entry(links.into()).or_insert(self.links.push(links.iter().copied()))
+        })
+    }
+}
 
 /// The networks of an instance, largest first.
-pub fn split(instance: &Instance) -> Vec<Network> {
-    let (entries, classes) = classify(instance);
+pub fn split(instance: &Instance, settings: &Settings) -> Vec<Network> {
+    let (class_of, classes) = classify(instance, settings);
+    let entries = sorted_entries(instance, class_of, settings);
     let (mut shapes, mut known) = (Lists::default(), HashMap::<Vec<i128>, Shape>::default());
     let shaped = |entries| {
         let entries: &[Entry] = entries;
         let uses = instance.resources().map(|resource| instance.usage(entries[0].file, resource) as i128);
         (entries, *known.entry(uses.collect()).or_insert_with_key(|uses| shapes.push(uses.iter().copied())))
     };
-    let files: Vec<_> = entries.chunk_by(|a, b| a.file == b.file).map(shaped).collect();
+    let files: Vec<_> = entries.flat().chunk_by(|a, b| a.file == b.file).map(shaped).collect();
     let empty = Network::empty(Arc::new(shapes), 1 << Certificate::precision_for(instance));
-    let networks = build(instance, &files, &classes, &empty);
-    let mut networks: Vec<Network> = networks.into_iter().map(Network::indexed).collect();
+    let mut networks = crew::map(settings, build(instance, &files, &classes, &empty), Network::indexed);
     networks.sort_by_key(|network| Reverse(network.link_count()));
     networks
 }
 
-/// The entries by file and class, and the classes.
-fn classify(instance: &Instance) -> (Vec<Entry>, Classes) {
-    let (mut classes, mut known) = (Lists::default(), HashMap::<Vec<_>, Class>::default());
-    let (mut entries, mut savings) = (Vec::with_capacity(instance.entry_count()), Vec::new());
-    for user in instance.users() {
-        savings.clear();
-        savings.extend(instance.savings(user));
-        savings.sort_unstable_by_key(|&(station, saving)| (Reverse(saving), station));
-        if !savings.is_empty() {
-            let class = known.get(&savings).copied();
-            let class = class
-                .unwrap_or_else(|| *known.entry(savings.clone()).or_insert(classes.push(savings.clone())));
-            let requests = instance.requests(user).iter().filter(|&&(file, _)| instance.weight(file) > 0);
-            entries.extend(requests.map(|&(file, steps)| Entry { file, class, user, steps }));
-        }
-    }
-    entries.sort_by_key(|entry| (entry.file.index() as u64) << 32 | entry.class.index() as u64);
-    (entries, classes)
+/// Each user's class, if any station saves something, and the classes.
+fn classify(instance: &Instance, settings: &Settings) -> (IdVec<UserId, Option<Class>>, Classes) {
+    let classify_some = |users: Range<usize>| {
+        let (mut classes, mut savings) = (Classes::default(), Vec::new());
+        let class_of = |user| {
+            savings.clear();
+            savings.extend(instance.savings(UserId::new(user)));
+            savings.sort_unstable_by_key(|&(station, saving)| (Reverse(saving), station));
+            (!savings.is_empty()).then(|| classes.of(&savings))
+        };
+        (users.map(class_of).collect::<Vec<_>>(), classes)
+    };
+    let shares = crew::map(settings, crew::shares(settings, instance.users().len()), classify_some);
+    let merged = shares.into_iter().reduce(|(mut class_of, mut classes), (later, their_classes)| {
+        let own: IdVec<Class, Class> =
+            their_classes.links.iter().map(|(_, links)| classes.of(links)).collect();
+        class_of.extend(later.into_iter().map(|class| Some(own[class?])));
+        (class_of, classes)
+    });
+    let (class_of, classes) = merged.unwrap_or_default();
+    (class_of.into_iter().collect(), classes)
+}
+
+/// The entries on which something could be saved, by file, class and user.
+fn sorted_entries(
+    instance: &Instance,
+    class_of: IdVec<UserId, Option<Class>>,
+    settings: &Settings,
+) -> Lists<Band, Entry> {
+    let files = instance.files().len();
+    let shift = (files / MOST_BANDS + 1).next_power_of_two().ilog2();
+    let weighed = instance.entries().filter(|&(_, file, _)| instance.weight(file) > 0);
+    let entries =
+        weighed.filter_map(|(user, file, steps)| Some(Entry { file, class: class_of[user]?, user, steps }));
+    let mut bands = Lists::grouped(
+        (files >> shift) + 1,
+        entries.map(|entry| (Band::new(entry.file.index() >> shift), entry)),
+    );
+    crew::each(settings, &mut Vec::from_iter(bands.lists_mut()), |entries| {
+        entries.sort_by_key(|entry| (entry.file.index() as u64) << 32 | entry.class.index() as u64);
+    });
+    bands
 }
 
 fn divide(instance: &Instance, files: &[(&[Entry], Shape)], classes: &Classes) -> Division<StationId> {
     let mut division = Division::new(instance.stations().len());
     // For files of one shape, a class connects the same stations.
-    let mut latest = IdVec::<Class, Option<Shape>>::filled(classes.len(), None);
+    let mut latest = IdVec::<Class, Option<Shape>>::filled(classes.links.len(), None);
     for &(entries, shape) in files {
         for &Entry { file, class, .. } in entries {
             if latest[class].replace(shape) != Some(shape) {
-                let stations = classes[class].iter().map(|link| link.0);
+                let stations = classes.links[class].iter().map(|link| link.0);
                 division.connect(stations.filter(|&id| instance.most_steps(id, file) > 0));
             }
         }
@@ -94,6 +140,10 @@ fn build(
         let limits = instance.limits(id).map(|(resource, amount)| (resource, amount as i128));
         networks[place.network].add_station(id, instance.room(id) as i128, limits);
     }
+    // Growing would copy the largest lists. Memory that is reserved and never used costs nothing.
+    if let Some(network) = networks.iter_mut().max_by_key(|network| network.stations.len()) {
+        network.reserve(instance.entry_count(), instance.link_count() as usize);
+    }
     // Each station's latest item, and whether it can serve the shape that it last saw.
     let mut latest = IdVec::<StationId, Option<(FileId, Item)>>::filled(places.len(), None);
     let mut serves = IdVec::<StationId, (Option<Shape>, bool)>::filled(places.len(), (None, false));
@@ -103,7 +153,7 @@ fn build(
         for group in entries.chunk_by(|a, b| a.class == b.class) {
             let mut own = None;
             links.clear();
-            for &(id, saving) in &classes[group[0].class] {
+            for &(id, saving) in &classes.links[group[0].class] {
                 if serves[id].0 != Some(shape) {
                     serves[id] = (Some(shape), instance.most_steps(id, file) > 0);
                 }

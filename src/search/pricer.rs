@@ -51,7 +51,7 @@ impl<'a> Pricer<'a> {
             let error = (prices.bound as f64 / network.one as f64 - self.relaxation.value()).abs();
             let has_grown = spent < budget
                 && !settings.should_stop()
-                && self.relaxation.revise(&prices, error * self.policy.least_gain);
+                && self.relaxation.revise(&prices, error * self.policy.least_gain, settings);
             bound.offer(network, &mut prices);
             if !has_grown && error < enough {
                 break;

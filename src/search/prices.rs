@@ -8,6 +8,8 @@
 //! and no answer saves more than Σ λ_g u_g + Σ v_r · amount_r + each station's best knapsack of w.
 //! An item with a cap counts only that many steps, those that gain most. All of it is exact, in ticks of 1/`network.one`.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 
 use super::cuts::OddCut;
@@ -50,6 +52,20 @@ struct Packed {
     first_out: knapsack::Item,
 }
 
+impl Packed {
+    /// With its items, which are among the `valued` ones.
+    fn best(network: &Network, station: Station, valued: &[(Item, i128)]) -> (Self, Vec<Item>) {
+        let packing = network.pack(station, valued, network.knapsack_effort());
+        let sized = |at: usize| knapsack::Item { value: valued[at].1, size: network.size(valued[at].0) };
+        let first_out = packing.first_out.map_or(knapsack::Item { value: 0, size: 1 }, sized);
+        let kept = packing.chosen.iter().map(|&at| sized(at)).filter(|item| item.size > 0);
+        let is_full = network.stations[station].slots == Some(kept.clone().count());
+        let last_in = kept.min_by_key(|item| item.value).filter(|_| is_full).unwrap_or(first_out);
+        let chosen = packing.chosen.iter().map(|&at| valued[at].0).collect();
+        (Self { bound: packing.bound, last_in, first_out }, chosen)
+    }
+}
+
 /// Of offers of so many steps at a margin, cuts all but the best `cap` steps. Tells whether it cut any.
 pub fn apply_cap(offers: &mut [(i128, i64)], mut cap: i64) -> bool {
     let exceeds = offers.iter().map(|offer| offer.1).sum::<i64>() > cap;
@@ -78,7 +94,8 @@ impl Prices {
         let nearest =
             |ticks: f64| if ticks < 1e18 { ((ticks.max(0.0) + 0.5) as i64).into() } else { ticks as i128 };
         let (shift, grain) = (network.one.trailing_zeros(), f64::from(network.grain) * network.one as f64);
-        let of_group = |(group, &share): (Group, &f32)| {
+        let of_group = |group: Group| {
+            let share = demand[group];
             let most = network.best_saving(group) << shift;
             if share <= 0.0 {
                 0
@@ -91,8 +108,8 @@ impl Prices {
         let each = |worth: f32, amount: i128| {
             nearest(f64::from(worth) * grain / amount as f64).min((network.total << shift) / amount)
         };
-        self.demand.refill(demand.iter().map(of_group));
-        self.limits.refill(limits.iter().map(|(limit, &worth)| each(worth, network.limits[limit].amount)));
+        self.demand.tabulate(demand.len(), settings, of_group);
+        self.limits.tabulate(limits.len(), settings, |it| each(limits[it], network.limits[it].amount));
         self.cuts = cuts.map(|(cut, worth)| (cut.clone(), each(*worth, 1))).collect();
         self.prove(network, decided, settings);
     }
@@ -131,10 +148,12 @@ impl Prices {
             self.worth[item] += if is_cached { self.premium } else { -self.premium };
             self.bound -= if is_cached { self.premium } else { 0 };
         }
-        let shortlists = network.shortlists(1.0, |item| self.worth[item]);
-        self.caches =
-            shortlists.iter().map(|(station, valued)| self.pack(network, station, valued)).collect();
-        let demand = self.demand.iter().map(|(group, u)| u.wrapping_mul(network.demand[group].into()));
+        self.pack_caches(network, settings);
+        let of_groups = |groups: Range<usize>| {
+            let worth = |group| self.demand[group].wrapping_mul(network.demand[group].into());
+            groups.map(Group::new).map(worth).fold(0, i128::saturating_add)
+        };
+        let demand = crew::map(settings, crew::shares(settings, network.demand.len()), of_groups).into_iter();
         let cuts = self.cuts.iter().map(|(cut, price)| price * i128::from(cut.constant()));
         let shares = network.stations.ids().map(|station| self.share(network, station));
         self.bound = demand.chain(cuts).chain(shares).fold(self.bound, i128::saturating_add);
@@ -179,7 +198,9 @@ impl Prices {
 
     fn find_worths(&mut self, network: &Network, settings: &Settings) {
         let (mut worth, tolls) = (std::mem::take(&mut self.worth), self.tolls(network));
-        worth.resize(network.items.len(), 0);
+        if worth.len() != network.items.len() {
+            worth.tabulate(network.items.len(), settings, |_| 0);
+        }
         let mut rest = worth.values_mut().into_slice();
         let own = |stretch: Stretch| (rest.split_off_mut(..stretch.items.len()).unwrap_or_default(), stretch);
         let stretches = network.stretches().map(own).collect();
@@ -233,15 +254,13 @@ impl Prices {
         is_capped
     }
 
-    fn pack(&mut self, network: &Network, station: Station, valued: &[(Item, i128)]) -> Packed {
-        let packing = network.pack(station, valued, network.knapsack_effort());
-        packing.chosen.iter().for_each(|&at| self.choice[valued[at].0] = true);
-        let sized = |at: usize| knapsack::Item { value: valued[at].1, size: network.size(valued[at].0) };
-        let first_out = packing.first_out.map_or(knapsack::Item { value: 0, size: 1 }, sized);
-        let kept = packing.chosen.iter().map(|&at| sized(at)).filter(|item| item.size > 0);
-        let is_full = network.stations[station].slots == Some(kept.clone().count());
-        let last_in = kept.min_by_key(|item| item.value).filter(|_| is_full).unwrap_or(first_out);
-        Packed { bound: packing.bound, last_in, first_out }
+    fn pack_caches(&mut self, network: &Network, settings: &Settings) {
+        // With few items, that is one thread.
+        let settings = &settings.with_threads(crew::shares(settings, network.items.len()).len());
+        let pack = |station| Packed::best(network, station, &network.scored(station, |it| self.worth[it]));
+        let packed = crew::map(settings, network.stations.ids().collect(), pack);
+        packed.iter().flat_map(|it| &it.1).for_each(|&item| self.choice[item] = true);
+        self.caches = packed.into_iter().map(|it| it.0).collect();
     }
 
     pub fn most_saved(&self, network: &Network) -> Value {

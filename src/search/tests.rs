@@ -35,6 +35,10 @@ fn rings(count: u64) -> impl Iterator<Item = (Instance, Value)> {
     })
 }
 
+pub fn networks(instance: &Instance) -> Vec<Network> {
+    presolve::split(instance, &Settings::default().with_threads(1))
+}
+
 fn with_optimum(instance: Instance) -> (Instance, Value) {
     let optimum = least_cost(&instance);
     (instance, optimum)
@@ -124,7 +128,7 @@ fn only_a_link_that_can_serve_joins_two_stations() {
             "stations": ([(0, 5), (1, 1), (2, 5)].map(station)),
             "users": [user(0, [0, 1], left), user(1, [1, 2], right)],
         });
-        let networks = presolve::split(&caching_json(&instance.to_string()));
+        let networks = self::networks(&caching_json(&instance.to_string()));
         networks.iter().map(|it| (it.stations.len(), it.link_count())).collect::<Vec<_>>()
     };
     let (film, both) = (&["film"], &["film", "clip"]);
@@ -172,7 +176,7 @@ fn best_within(network: &Network, fixings: &Fixings, held: Option<&Answer>) -> V
 #[test]
 fn holding_some_of_an_optimum_keeps_it_and_of_another_answer_loses_nothing() {
     let (mut random, mut improved) = (random(6, 0), 0);
-    for network in general_instances(400).flat_map(|instance| presolve::split(&instance)) {
+    for network in general_instances(400).flat_map(|instance| networks(&instance)) {
         let (best, poor) = (
             best_answer(&network),
             network.route(network.densest(1.0, |item| 1.0 / network.items[item].reach)),
@@ -254,7 +258,7 @@ fn a_restart_refutes_nothing_and_the_dive_still_ends() {
 #[test]
 fn diving_equals_brute_force() {
     assert!(stages_reached(rings(150), &DIVING, &Settings::default()).1 >= 5);
-    let is_flow = |it: &Instance| presolve::split(it).iter().all(Network::is_settled_by_placement);
+    let is_flow = |it: &Instance| networks(it).iter().all(Network::is_settled_by_placement);
     stages_reached(general_instances(600).filter(is_flow).map(with_optimum), &DIVING, &Settings::default());
 }
 
@@ -303,7 +307,7 @@ fn diving_raises_the_bound_where_sizes_differ() {
 #[test]
 fn a_hull_keeps_its_decisions_and_its_storage() {
     let settings = Settings::default();
-    for network in (0..4).flat_map(|seed| presolve::split(&ring_road(seed, true))) {
+    for network in (0..4).flat_map(|seed| networks(&ring_road(seed, true))) {
         let mut relaxation = Relaxation::new(&network);
         relaxation.keep_files_whole();
         relaxation.run(100, &settings);
@@ -339,7 +343,7 @@ fn prices_keep_a_decided_item_however_many_it_displaces() {
         "stations": [{"id": 0, "storage": 3, "bandwidth": 100}],
         "users": [{"id": 0, "in_range": [0], "requests": {"0": 1, "1": 9, "2": 9, "3": 9}}],
     });
-    let network = &presolve::split(&caching_json(&instance.to_string()))[0];
+    let network = &networks(&caching_json(&instance.to_string()))[0];
     let large = network.items.ids().find(|&item| network.size(item) == 3).unwrap();
     let (demand, limits) = (network.demand.ids().map(|_| 0), network.limits.ids().map(|_| 0));
     let (decided, settings) = ([(large, true)], Settings::default());
@@ -351,7 +355,7 @@ fn prices_keep_a_decided_item_however_many_it_displaces() {
 fn prices_bound_the_answers_that_keep_the_decisions_which_they_blame() {
     let (mut random, settings, mut spared) = (random(7, 0), Settings::default(), 0);
     let instances = rings(100).map(|(instance, _)| instance).chain(general_instances(200));
-    for network in instances.flat_map(|instance| presolve::split(&instance)) {
+    for network in instances.flat_map(|instance| networks(&instance)) {
         let mut relaxation = Relaxation::new(&network);
         relaxation.keep_files_whole();
         for (_, items) in network.items_at.iter() {
@@ -376,7 +380,7 @@ fn prices_bound_the_answers_that_keep_the_decisions_which_they_blame() {
 #[test]
 fn rounding_beats_taking_the_largest_shares_with_or_without_shedding() {
     let (settings, mut gains) = (Settings::default(), [0; 2]);
-    for network in (0..6).flat_map(|seed| presolve::split(&ring_road(seed, false))) {
+    for network in (0..6).flat_map(|seed| networks(&ring_road(seed, false))) {
         let mut relaxation = Relaxation::new(&network);
         relaxation.run(400, &settings);
         let saved = |stages, shedding| {
@@ -394,7 +398,11 @@ fn rounding_beats_taking_the_largest_shares_with_or_without_shedding() {
 #[test]
 fn the_number_of_threads_changes_no_answer() {
     let late_threads = Policy { threads_from: u64::MAX, late_threads_from: 1, ..MIXING };
+    // Large enough for its users, groups, items and shards to be shared out.
+    let large = Scenario { stations: 60, users: 40_000, files: 5_000, radius: 400.0, ..Scenario::default() };
+    let brief = Policy { rounds: 1, first_steps: 50, first_sweeps: 1, early_audit_up_to: 0, ..Policy::TUNED };
     for (instance, policy) in [
+        (large.generate(1).unwrap(), brief),
         (ring_road(1, false), EAGER),
         (ring_road(2, true), EAGER),
         (ring_road(3, false), DIVING),
@@ -406,6 +414,7 @@ fn the_number_of_threads_changes_no_answer() {
             search(&instance, None, 0.0, &policy, &Settings::default().with_threads(threads)).unwrap()
         };
         let (one, three) = (on(1), on(3));
+        assert_eq!(one.bound_ticks(), three.bound_ticks());
         assert_eq!((one.checked.solution(), one.certificate), (three.checked.solution(), three.certificate));
     }
 }
@@ -418,7 +427,7 @@ fn a_proof_stops_the_placer_and_nothing_else() {
     let mut branched = 0;
     for ((instance, optimum), threads) in rings(150).zip([1, 2].into_iter().cycle()) {
         let settings = Settings::default().with_threads(threads).within(Some(Duration::from_secs(300)));
-        let networks = presolve::split(&instance);
+        let networks = self::networks(&instance);
         let mut searches: Vec<_> = networks.iter().map(|it| Search::new(it, &endless, &settings)).collect();
         for search in &mut searches {
             search.round(1, &settings).unwrap();
@@ -465,7 +474,7 @@ fn a_part_of_a_file_gets_only_that_part_of_the_bandwidth() {
     let files = json!([{"id": "film", "size": 10}, {"id": "clip", "size": 1}]);
     let stations = json!([{"id": 0, "storage": 10, "bandwidth": 41}]);
     let instance = caching_json(&json!({"files": files, "stations": stations, "users": users}).to_string());
-    let [network] = &presolve::split(&instance)[..] else { panic!() };
+    let [network] = &networks(&instance)[..] else { panic!() };
     let (mut relaxation, settings) = (Relaxation::new(network), Settings::default());
     relaxation.keep_files_whole();
     (0..10).for_each(|_| relaxation.run(200, &settings));
@@ -480,7 +489,7 @@ fn a_part_of_a_file_gets_only_that_part_of_the_bandwidth() {
 const MIXING: Policy = Policy { mixing_from: 1, diving_from: (u32::MAX, 0), ..DIVING };
 
 fn is_packing(instance: &Instance) -> bool {
-    presolve::split(instance).iter().all(|it| it.routing == Routing::Packing)
+    networks(instance).iter().all(|it| it.routing == Routing::Packing)
 }
 
 /// Four stations on a ring, which hold few files and have two resources each.
@@ -527,7 +536,7 @@ fn patterns_never_pass_the_optimum_where_they_round_the_numbers() {
     let (settings, mut sharper) = (Settings::default(), 0);
     for (instance, optimum) in wide_instances(400).filter(is_packing).map(with_optimum) {
         let (mut before, mut after) = (0, 0);
-        for network in presolve::split(&instance) {
+        for network in networks(&instance) {
             let Search { bound, mut incumbent, .. } = Search::new(&network, &MIXING, &settings);
             let mut patterns = Patterns::new(&network, &bound.prices, 0).unwrap();
             before += bound.most_saved;
@@ -547,7 +556,7 @@ fn patterns_leave_out_a_station_of_too_many_steps() {
             "stations": [{"id": 0, "storage": 5, "bandwidth": 101}],
             "users": [{"id": 0, "in_range": [0], "requests": {"a": requests, "b": requests}}],
         });
-        let network = &presolve::split(&caching_json(&instance.to_string()))[0];
+        let network = &networks(&caching_json(&instance.to_string()))[0];
         Patterns::new(network, &bound::Bound::new(network, &Settings::default()).prices, 0).is_some()
     };
     assert_eq!([100, 1_000_000].map(is_suited), [true, false]);
@@ -569,7 +578,7 @@ fn a_restriction_keeps_the_optimum_of_its_fixings() {
     let (mut random, mut pinned) = (random(5, 0), 0);
     for instance in general_instances(400) {
         let (mut saved, mut absent) = (0, Vec::new());
-        for network in presolve::split(&instance) {
+        for network in networks(&instance) {
             // A station whose first item is cached has no other choice, so brute force can follow by forbidding the rest.
             let mut fixings = Fixings::filled(network.items.len(), Fixing::Free);
             for (_, items) in network.items_at.iter() {

@@ -1,61 +1,89 @@
 //! The bound that the current prices give under the current decisions. It is kept by station, so
 //! that a change costs only the stations that it touches.
 
+use prefetch_index::prefetch_index;
+
 use super::knapsack::{Knapsack, Piece};
-use super::model::{Item, Link, Model, usable};
+use super::model::{Candidate, Entry, Item, Link, Model, Path, Variables, usable};
 use super::rows::{Term, Writer};
-use super::{Budget, Certificate, Flaw, Row, Split, StationId, add_product};
-use crate::base::ids::IdVec;
+use super::{Budget, Certificate, Flaw, ResourceId, Row, Split, StationId, add_product};
+use crate::base::crew;
+use crate::base::ids::{Id, IdVec};
+use crate::base::settings::Settings;
 
 /// The most that some solutions save, in units of the prices. `None` says that there are none.
 pub type Bound = Option<i128>;
+
+/// Knapsacks are set up side by side for so many stations, which keeps few of them in memory.
+const BATCH: usize = 128;
+
+/// One station's part of Σ p·b, and its coefficients in −Σ p·a·(x, y).
+struct Account {
+    constant: i128,
+    cached: Coefficients<Item>,
+    routed: Coefficients<Link>,
+    used: Coefficients<ResourceId>,
+    decided: IdVec<Item, Option<bool>>,
+    /// Its fractional knapsack, until something here changes.
+    known: Option<Bound>,
+}
+
+/// Most are 0, and those after the last that was booked take no memory.
+struct Coefficients<I>(IdVec<I, i128>);
+
+impl<I: Id> Coefficients<I> {
+    fn none() -> Self {
+        Self(IdVec::default())
+    }
+
+    fn get(&self, id: I) -> i128 {
+        if id.index() < self.0.len() { self.0[id] } else { 0 }
+    }
+
+    fn at(&mut self, id: I) -> &mut i128 {
+        self.0.resize(self.0.len().max(id.index() + 1), 0);
+        &mut self.0[id]
+    }
+}
 
 pub struct Ledger<'a> {
     pub model: &'a Model<'a>,
     certificate: &'a Certificate,
     /// A tick in units of the prices.
     one: i128,
-    /// Σ p·b, and the coefficients of x and y in saving·y − Σ p·a·(x, y).
-    constant: IdVec<StationId, i128>,
-    bonus: IdVec<Item, i128>,
-    margin: IdVec<Link, i128>,
-    decided: IdVec<Item, Option<bool>>,
-    /// Each station's fractional knapsack, until something there changes.
-    known: IdVec<StationId, Option<Bound>>,
+    accounts: IdVec<StationId, Account>,
+    served: IdVec<Entry, i128>,
     /// The splits on the way to the current node, each with its side and its set of stations.
     pub splits: Vec<(&'a Split, bool, StationId)>,
     budget: Budget,
     packings: Budget,
     terms: Vec<(Term, i128)>,
-    offers: Vec<(i128, u64)>,
 }
 
 impl<'a> Ledger<'a> {
     /// At the certificate's own prices, with nothing decided.
-    pub fn new(
-        model: &'a Model<'a>,
-        mut savings: IdVec<Link, i128>,
-        certificate: &'a Certificate,
-    ) -> Result<Self, Flaw> {
+    pub fn new(model: &'a Model<'a>, certificate: &'a Certificate) -> Result<Self, Flaw> {
         let one = 2_i128.checked_pow(certificate.precision).ok_or(Flaw::Overflow)?;
-        for saving in savings.values_mut() {
-            *saving = add_product(0, *saving, one)?;
-        }
-        let stations = model.set_of.len();
+        // Then every saving can be counted in units of the prices without a check.
+        add_product(0, model.at.values().map(|it| it.most_saving).fold(0, i128::max), one)?;
+        let account = |variables: &Variables| Account {
+            constant: 0,
+            cached: Coefficients::none(),
+            routed: Coefficients::none(),
+            used: Coefficients::none(),
+            decided: IdVec::filled(variables.items.len(), None),
+            known: None,
+        };
         let mut ledger = Self {
             model,
             certificate,
             one,
-            constant: IdVec::filled(stations, 0),
-            bonus: IdVec::filled(model.items.len(), 0),
-            margin: savings,
-            decided: IdVec::filled(model.items.len(), None),
-            known: IdVec::filled(stations, None),
+            accounts: model.at.values().map(account).collect(),
+            served: IdVec::filled(model.stations_of.len(), 0),
             splits: Vec::new(),
-            budget: Budget::for_sums(model.links.len(), certificate),
-            packings: Budget::for_packings(model.links.len(), certificate),
+            budget: Budget::for_sums(model.link_count(), certificate),
+            packings: Budget::for_packings(model.link_count(), certificate),
             terms: Vec::new(),
-            offers: Vec::new(),
         };
         let priced = model.instance.entries().zip(&certificate.demand).filter(|(_, price)| **price > 0);
         let demand = priced.map(|((user, file, _), _)| Row::Demand(user, file));
@@ -104,61 +132,105 @@ impl<'a> Ledger<'a> {
             }
         }
         for (term, amount) in self.terms.drain(..) {
-            let (station, sum, sign) = match term {
-                Term::Constant(station) => (station, &mut self.constant[station], sign),
-                Term::Cached(item) => (model.items[item].station, &mut self.bonus[item], -sign),
-                Term::Routed(link) => (model.station_of(link), &mut self.margin[link], -sign),
+            let accounts = &mut self.accounts;
+            let (stations, sum, sign) = match term {
+                Term::Constant(n) => (&[n][..], &mut accounts[n].constant, sign),
+                Term::Cached(n, item) => (&[n][..], accounts[n].cached.at(item), -sign),
+                Term::Routed(n, link) => (&[n][..], accounts[n].routed.at(link), -sign),
+                Term::Used(n, resource) => (&[n][..], accounts[n].used.at(resource), -sign),
+                Term::Served(entry) => (&model.stations_of[entry], &mut self.served[entry], -sign),
             };
             *sum = add_product(*sum, sign, amount)?;
-            self.known[station] = None;
+            stations.iter().for_each(|&station| accounts[station].known = None);
         }
         Ok(())
     }
 
     /// Decides whether an item is cached, or with `None` takes that back.
-    pub fn decide(&mut self, item: Item, cached: Option<bool>) -> Result<(), Flaw> {
-        if cached.is_some() && self.decided[item].is_some() {
+    pub fn decide(&mut self, station: StationId, item: Item, cached: Option<bool>) -> Result<(), Flaw> {
+        let account = &mut self.accounts[station];
+        if cached.is_some() && account.decided[item].is_some() {
             return Err(Flaw::DecidedTwice);
         }
-        self.decided[item] = cached;
-        self.known[self.model.items[item].station] = None;
+        (account.decided[item], account.known) = (cached, None);
         Ok(())
     }
 
     /// The most that bonus·x + margin·y can be for one item, if it is cached.
-    pub fn piece(&mut self, item: Item) -> Result<Piece, Flaw> {
-        let links = self.model.links_to(item);
-        self.budget.spend(links.len())?;
-        let offers = links.map(|link| (self.margin[link], self.model.links[link].steps));
-        self.offers.clear();
-        self.offers.extend(offers.filter(|&(margin, _)| margin > 0));
+    pub fn piece(&mut self, station: StationId, item: Item) -> Result<Piece, Flaw> {
+        self.budget.spend(self.work_of(station, item))?;
+        self.unpaid_piece(station, item, &mut Vec::new())
+    }
+
+    /// An item's links, and the priced resources beside bandwidth.
+    fn work_of(&self, station: StationId, item: Item) -> usize {
+        self.model.at[station].items[item].links().len()
+            + self.accounts[station].used.0.len().saturating_sub(1)
+    }
+
+    fn unpaid_piece(
+        &self,
+        station: StationId,
+        item: Item,
+        offers: &mut Vec<(i128, u64)>,
+    ) -> Result<Piece, Flaw> {
+        let (instance, Variables { items, links, .. }) = (self.model.instance, &self.model.at[station]);
+        let (account, Candidate { file, most_steps, .. }) = (&self.accounts[station], &items[item]);
+        let use_of = |sum, (resource, &used)| add_product(sum, used, instance.usage(*file, resource) as i128);
+        let used = account.used.0.iter().try_fold(0, use_of)?;
+        let offer = |link| {
+            let Path { entry, steps, saving, .. } = links[link];
+            let priced = self.served[entry] + used + account.routed.get(link);
+            ((saving << self.certificate.precision) + priced, steps)
+        };
+        offers.clear();
+        offers.extend(items[item].links().map(offer).filter(|&(margin, _)| margin > 0));
         let mut left = u64::MAX;
         if self.certificate.capped {
-            self.offers.sort_unstable_by(|a, b| b.cmp(a));
-            left = self.model.items[item].most_steps;
+            offers.sort_unstable_by(|a, b| b.cmp(a));
+            left = *most_steps;
         }
-        let mut worth = self.bonus[item];
-        for &(margin, steps) in &self.offers {
+        let mut worth = account.cached.get(item);
+        for &mut (margin, steps) in offers {
             let served = steps.min(left);
             worth = add_product(worth, margin, served.into())?;
             left -= served;
         }
-        Ok(Piece { worth, size: self.model.size(item) })
+        Ok(Piece { worth, size: instance.size(*file) as i128 })
     }
 
     pub fn knapsack(&mut self, station: StationId) -> Result<Knapsack, Flaw> {
-        let (model, items) = (self.model, &self.model.items_at[station]);
-        self.budget.spend(items.len())?;
-        let (mut packed, mut free) = (Vec::new(), Vec::new());
-        for &item in items {
-            match self.decided[item] {
-                Some(true) => packed.push(self.piece(item)?),
-                Some(false) => {}
-                None => free.push(self.piece(item)?),
+        let (knapsack, work) = self.unpaid_knapsack(station)?;
+        self.budget.spend(work).map(|()| knapsack)
+    }
+
+    /// With its work, which the budget has yet to pay for.
+    fn unpaid_knapsack(&self, station: StationId) -> Result<(Knapsack, usize), Flaw> {
+        let (instance, Variables { items, links, .. }) = (self.model.instance, &self.model.at[station]);
+        // The links' entries lie far apart.
+        links.values().for_each(|link| prefetch_index(self.served.values().as_slice(), link.entry.index()));
+        let (account, mut work) = (&self.accounts[station], items.len());
+        let (mut packed, mut free, mut offers) = (Vec::new(), Vec::new(), Vec::new());
+        for (item, &decided) in account.decided.iter().filter(|it| *it.1 != Some(false)) {
+            let pieces = if decided.is_some() { &mut packed } else { &mut free };
+            pieces.push(self.unpaid_piece(station, item, &mut offers)?);
+            work += self.work_of(station, item);
+        }
+        let sizes = items.values().map(|item| instance.size(item.file) as i128);
+        Ok((Knapsack::new(usable(instance.room(station) as i128, sizes), &packed, free)?, work))
+    }
+
+    /// The bound of a set by the exact knapsack at every station.
+    pub fn exact_bound(&mut self, set: StationId, settings: &Settings) -> Result<Bound, Flaw> {
+        let mut shares = Vec::new();
+        for stations in self.model.sets[&set].chunks(BATCH) {
+            for unpaid in crew::map(settings, stations.to_vec(), |station| self.unpaid_knapsack(station)) {
+                let (knapsack, work) = unpaid?;
+                self.budget.spend(work)?;
+                shares.push(knapsack.exact(&mut self.packings));
             }
         }
-        let room = usable(model.instance.room(station) as i128, items.iter().map(|&item| model.size(item)));
-        Knapsack::new(room, &packed, free)
+        self.total(set, &shares)
     }
 
     /// Each station's part of the bound of a set, in the order of its stations: the exact knapsack at
@@ -172,10 +244,10 @@ impl<'a> Ledger<'a> {
             if exact.binary_search(&station).is_ok() {
                 return Ok(self.knapsack(station)?.exact(&mut self.packings));
             }
-            if self.known[station].is_none() {
-                self.known[station] = Some(self.knapsack(station)?.fractional());
+            if self.accounts[station].known.is_none() {
+                self.accounts[station].known = Some(self.knapsack(station)?.fractional());
             }
-            Ok(self.known[station].flatten())
+            Ok(self.accounts[station].known.flatten())
         };
         stations.iter().map(|&station| share(station)).collect()
     }
@@ -185,14 +257,9 @@ impl<'a> Ledger<'a> {
         let mut total = 0;
         for (&station, share) in self.model.sets[&set].iter().zip(shares) {
             let Some(share) = share else { return Ok(None) };
-            total = add_product(total, 1, self.constant[station] + share)?;
+            total = add_product(total, 1, self.accounts[station].constant + share)?;
         }
         Ok(Some(total))
-    }
-
-    pub fn bound(&mut self, set: StationId, exact: &[StationId]) -> Result<Bound, Flaw> {
-        let shares = self.shares(set, exact)?;
-        self.total(set, &shares)
     }
 
     /// The most ticks that a set can save under a bound on all its solutions, the empty one among them.

@@ -29,9 +29,9 @@ mod walk;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::instance::{FileId, Instance, ResourceId, StationId, UserId};
-use crate::base::ids::IdVec;
+use crate::base::settings::Settings;
 use ledger::Ledger;
-use model::{Link, Model};
+use model::Model;
 
 /// Prices that bound the cost from below. A price counts in 2^−`precision` ticks of cost.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -149,24 +149,20 @@ impl Audited {
 }
 
 /// The checker of one certificate. It is made from the instance alone, so it can be ready before the certificate is.
-pub struct Auditor<'a> {
-    model: Model<'a>,
-    savings: IdVec<Link, i128>,
-}
+pub struct Auditor<'a>(Model<'a>);
 
 impl<'a> Auditor<'a> {
-    pub fn new(instance: &'a Instance) -> Self {
-        let (model, savings) = Model::new(instance);
-        Self { model, savings }
+    pub fn new(instance: &'a Instance, settings: &Settings) -> Self {
+        Self(Model::new(instance, settings))
     }
 
-    pub fn audited(self, certificate: Certificate) -> Audited {
-        let lower_bound = self.audit(&certificate).lower_bound;
+    pub fn audited(self, certificate: Certificate, settings: &Settings) -> Audited {
+        let lower_bound = self.audit(&certificate, settings).lower_bound;
         Audited(certificate, lower_bound)
     }
 
-    fn audit(self, certificate: &Certificate) -> Audit {
-        let audit = certificate.try_audit(&self.model.joined_by(&certificate.cuts), self.savings);
+    fn audit(self, certificate: &Certificate, settings: &Settings) -> Audit {
+        let audit = certificate.try_audit(&self.0.joined_by(&certificate.cuts), settings);
         audit.unwrap_or_else(|flaw| Audit { lower_bound: 0, flaw: Some(flaw) })
     }
 }
@@ -199,14 +195,15 @@ impl Certificate {
 
     /// Flawed prices prove a bound of 0, and a flawed tree adds nothing to what the prices prove.
     pub fn audit(&self, instance: &Instance) -> Audit {
-        Auditor::new(instance).audit(self)
+        let settings = &Settings::default().with_threads(1);
+        Auditor::new(instance, settings).audit(self, settings)
     }
 
-    fn try_audit(&self, model: &Model<'_>, savings: IdVec<Link, i128>) -> Result<Audit, Flaw> {
-        let mut ledger = Ledger::new(model, savings, self)?;
+    fn try_audit(&self, model: &Model<'_>, settings: &Settings) -> Result<Audit, Flaw> {
+        let mut ledger = Ledger::new(model, self)?;
         let mut most_saved = BTreeMap::new();
-        for (&set, stations) in &model.sets {
-            let bound = ledger.bound(set, stations)?;
+        for &set in model.sets.keys() {
+            let bound = ledger.exact_bound(set, settings)?;
             most_saved.insert(set, ledger.round_down(set, bound));
         }
         let mut flaw = None;

@@ -13,34 +13,80 @@ use num_integer::Integer;
 
 use super::{Cut, FileId, Instance, StationId, UserId};
 use crate::base::components::Components;
+use crate::base::crew;
 use crate::base::ids::{Id, IdVec, Lists, id_type};
+use crate::base::settings::Settings;
 
+id_type!(Entry);
+// Each station numbers its own.
 id_type!(Item);
 id_type!(Link);
-id_type!(Entry);
 
 pub struct Candidate {
-    pub station: StationId,
     pub file: FileId,
     /// The steps of the file that the station could carry.
     pub most_steps: u64,
     links: Range<u32>,
 }
 
-pub struct Path {
-    pub station: StationId,
-    /// The steps that the user asks for.
-    pub steps: u64,
+impl Candidate {
+    pub fn links(&self) -> impl ExactSizeIterator<Item = Link> + use<> {
+        self.links.clone().map(|link| Link::new(link as usize))
+    }
 }
 
-/// Items and links are numbered by station and then by file, so a station's knapsack reads them in a row.
-pub struct Model<'a> {
-    pub instance: &'a Instance,
+pub struct Path {
+    file: FileId,
+    pub entry: Entry,
+    /// The steps that the user asks for, and the ticks that each saves.
+    pub steps: u64,
+    pub saving: i128,
+}
+
+/// One station's variables, in the order of their files and then of their entries.
+pub struct Variables {
     pub items: IdVec<Item, Candidate>,
     pub links: IdVec<Link, Path>,
-    /// In the order of the files.
-    pub items_at: Lists<StationId, Item>,
-    links_of_entry: Lists<Entry, Link>,
+    /// The gcd of the links' savings, and the largest.
+    unit: i128,
+    pub most_saving: i128,
+}
+
+impl Variables {
+    fn new(instance: &Instance, station: StationId, mut links: Vec<Path>) -> Self {
+        links.sort_unstable_by_key(|link| (link.file.index() as u64) << 32 | link.entry.index() as u64);
+        let (mut items, mut start) = (IdVec::default(), 0);
+        items.reserve(links.len());
+        for own in links.chunk_by(|a, b| a.file == b.file) {
+            let (file, end) = (own[0].file, start + own.len() as u32);
+            let most_steps = most_steps(instance, station, file);
+            items.push(Candidate { file, most_steps, links: start..end });
+            start = end;
+        }
+        let savings = links.iter().map(|link| link.saving);
+        Self {
+            items,
+            unit: savings.clone().fold(0, gcd),
+            most_saving: savings.fold(0, i128::max),
+            links: links.into_iter().collect(),
+        }
+    }
+
+    pub fn item(&self, file: FileId) -> Option<Item> {
+        self.items.values().as_slice().binary_search_by_key(&file, |item| item.file).ok().map(Item::new)
+    }
+
+    pub fn link(&self, file: FileId, entry: Entry) -> Option<Link> {
+        let links = self.links.values().as_slice();
+        links.binary_search_by_key(&(file, entry), |link| (link.file, link.entry)).ok().map(Link::new)
+    }
+}
+
+pub struct Model<'a> {
+    pub instance: &'a Instance,
+    pub at: IdVec<StationId, Variables>,
+    /// Where each entry has links.
+    pub stations_of: Lists<Entry, StationId>,
     /// Stations are in one set if a user's requests for a file, or a cut, join them. Its first station names it.
     pub set_of: IdVec<StationId, StationId>,
     pub sets: BTreeMap<StationId, Vec<StationId>>,
@@ -49,45 +95,21 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    /// The model without cuts, and the ticks that a step saves on each link.
-    pub fn new(instance: &'a Instance) -> (Self, IdVec<Link, i128>) {
-        let count = instance.stations().len();
-        let (mut components, mut links_of_entry) = (Components::new(count), Lists::<Entry, Link>::default());
-        // For each station's links: the file, the place among the links of all entries, the steps and the saving.
-        let mut found: IdVec<StationId, Vec<(FileId, u32, u64, i128)>> =
-            entries_in_range(instance).into_iter().map(Vec::with_capacity).collect();
-        for (user, file, steps) in instance.entries() {
-            let (weight, mut first) = (instance.weight(file), None);
-            let useful = instance.savings(user).filter(|&(n, _)| weight > 0 && can_serve(instance, n, file));
-            links_of_entry.push(useful.zip(links_of_entry.flat().len() as u32..).map(
-                |((station, saving), place)| {
-                    found[station].push((file, place, steps, saving * weight));
-                    components.join(*first.get_or_insert(station), station);
-                    Link::new(0)
-                },
-            ));
-        }
-        // Growing would hold two copies of the largest lists at once.
-        let most = links_of_entry.flat().len();
-        let (mut items, mut links, mut savings) =
-            (IdVec::with_capacity(most), IdVec::with_capacity(most), IdVec::with_capacity(most));
-        let (mut items_at, mut unit) = (Lists::default(), IdVec::<StationId, i128>::filled(count, 0));
-        for (station, mut own) in instance.stations().zip(found) {
-            own.sort_unstable_by_key(|&(file, place, ..)| (file.index() as u64) << 32 | u64::from(place));
-            items_at.push(own.chunk_by(|a, b| a.0 == b.0).map(|of_file| {
-                let (file, start) = (of_file[0].0, links.len() as u32);
-                for &(_, place, steps, saving) in of_file {
-                    links_of_entry.flat_mut()[place as usize] = links.push(Path { station, steps });
-                    savings.push(saving);
-                    unit[station] = gcd(unit[station], saving);
-                }
-                let most_steps = most_steps(instance, station, file);
-                items.push(Candidate { station, file, most_steps, links: start..links.len() as u32 })
-            }));
-        }
-        let (set_of, sets) = (IdVec::default(), BTreeMap::new());
-        let model = Self { instance, items, links, items_at, links_of_entry, set_of, sets, unit };
-        (model.divided(components), savings)
+    /// The model without cuts.
+    pub fn new(instance: &'a Instance, settings: &Settings) -> Self {
+        let counts = entries_in_range(instance);
+        // Each thread reads all entries, and keeps the links of its share of the stations.
+        let variables = || {
+            let share = counts.len().div_ceil(settings.thread_count()).max(1);
+            let shares = counts.values().as_slice().chunks(share).zip((0..).step_by(share)).collect();
+            let links = crew::map(settings, shares, |(counts, first)| links_at(instance, first, counts));
+            let links = instance.stations().zip(links.into_iter().flatten()).collect();
+            crew::map(settings, links, |(station, links)| Variables::new(instance, station, links))
+        };
+        let (at, (stations_of, components)) = crew::join(settings, variables, || connections(instance));
+        let (unit, at) = (at.iter().map(|it| it.unit).collect(), at.into_iter().collect());
+        Self { instance, at, stations_of, set_of: IdVec::default(), sets: BTreeMap::new(), unit }
+            .divided(components)
     }
 
     /// The same with the sets that the cuts join.
@@ -111,27 +133,49 @@ impl<'a> Model<'a> {
         self
     }
 
-    pub fn item(&self, station: StationId, file: FileId) -> Option<Item> {
-        let items = &self.items_at[station];
-        items.binary_search_by_key(&file, |&item| self.items[item].file).ok().map(|at| items[at])
+    /// A user's requests for a file, with their steps.
+    pub fn entry(&self, user: UserId, file: FileId) -> Option<(Entry, u64)> {
+        self.instance.entry(user, file).map(|(entry, steps)| (Entry::new(entry), steps))
     }
 
-    /// The links of a user's requests for a file.
-    pub fn links_of(&self, user: UserId, file: FileId) -> &[Link] {
-        self.instance.entry(user, file).map_or(&[], |(entry, _)| &self.links_of_entry[Entry::new(entry)])
+    pub fn link_count(&self) -> usize {
+        self.stations_of.flat().len()
     }
+}
 
-    pub fn links_to(&self, item: Item) -> impl ExactSizeIterator<Item = Link> + use<> {
-        self.items[item].links.clone().map(|link| Link::new(link as usize))
-    }
+/// The links of a user's requests for a file, at the stations that are `wanted`, each with what a step saves.
+fn links_of(
+    instance: &Instance,
+    (user, file): (UserId, FileId),
+    wanted: impl Fn(StationId) -> bool,
+) -> impl Iterator<Item = (StationId, i128)> {
+    let weight = instance.weight(file);
+    let links =
+        instance.savings(user).filter(move |&(n, _)| wanted(n) && weight > 0 && can_serve(instance, n, file));
+    links.map(move |(station, saving)| (station, saving * weight))
+}
 
-    pub fn station_of(&self, link: Link) -> StationId {
-        self.links[link].station
+/// The links of some stations in a row, which have at most these `counts` of them.
+fn links_at(instance: &Instance, first: usize, counts: &[usize]) -> Vec<Vec<Path>> {
+    let mut links: Vec<_> = counts.iter().copied().map(Vec::with_capacity).collect();
+    let wanted = |station: StationId| (first..first + counts.len()).contains(&station.index());
+    for (entry, (user, file, steps)) in instance.entries().enumerate() {
+        for (station, saving) in links_of(instance, (user, file), wanted) {
+            links[station.index() - first].push(Path { file, entry: Entry::new(entry), steps, saving });
+        }
     }
+    links
+}
 
-    pub fn size(&self, item: Item) -> i128 {
-        self.instance.size(self.items[item].file) as i128
+/// The stations of each entry's links, and the sets that they join.
+fn connections(instance: &Instance) -> (Lists<Entry, StationId>, Components<StationId>) {
+    let (mut stations_of, mut components) = (Lists::default(), Components::new(instance.stations().len()));
+    stations_of.reserve(instance.entry_count(), instance.link_count() as usize);
+    for (user, file, _) in instance.entries() {
+        let entry = stations_of.push(links_of(instance, (user, file), |_| true).map(|link| link.0));
+        stations_of[entry].windows(2).for_each(|pair| components.join(pair[0], pair[1]));
     }
+    (stations_of, components)
 }
 
 /// Whether a station has room for the file, and could carry one step of it.

@@ -2,15 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use super::model::{Item, Link, Model, usable};
+use super::model::{Candidate, Entry, Item, Link, Model, usable};
 use super::{Budget, Cut, FileId, Flaw, ResourceId, Split, StationId, UserId, add_product};
 
 #[derive(Clone, Copy)]
 pub enum Term {
     /// A part of b, which is booked at a station of the row's set.
     Constant(StationId),
-    Cached(Item),
-    Routed(Link),
+    Cached(StationId, Item),
+    Routed(StationId, Link),
+    /// Σ y over an entry's links.
+    Served(Entry),
+    /// Σ usage·y over a station's links.
+    Used(StationId, ResourceId),
 }
 
 /// Writes the terms of a row, times its price, to a list.
@@ -29,24 +33,22 @@ impl Writer<'_> {
 
     /// Σ_n y ≤ λ.
     pub fn demand(&mut self, user: UserId, file: FileId) -> Result<(), Flaw> {
-        let model = self.model;
-        let links = model.links_of(user, file);
-        let Some(&first) = links.first() else { return Ok(()) };
-        self.term(Term::Constant(model.station_of(first)), model.links[first].steps.into())?;
-        links.iter().try_for_each(|&link| self.term(Term::Routed(link), 1))
+        let Some((entry, steps)) = self.model.entry(user, file) else { return Ok(()) };
+        let [first, others @ ..] = &self.model.stations_of[entry] else { return Ok(()) };
+        self.budget.spend(others.len())?;
+        self.term(Term::Constant(*first), steps.into())?;
+        self.term(Term::Served(entry), 1)
     }
 
     /// Σ usage·y ≤ capacity. An unlimited resource has no row.
     pub fn resource(&mut self, station: StationId, resource: ResourceId) -> Result<(), Flaw> {
         let model = self.model;
         let Ok(capacity) = i128::try_from(model.instance.capacity(station, resource)) else { return Ok(()) };
-        let usage = |item: Item| model.instance.usage(model.items[item].file, resource) as i128;
-        let items = &model.items_at[station];
-        self.term(Term::Constant(station), usable(capacity, items.iter().map(|&item| usage(item))))?;
-        for &item in items {
-            model.links_to(item).try_for_each(|link| self.term(Term::Routed(link), usage(item)))?;
-        }
-        Ok(())
+        let usage = |item: &Candidate| model.instance.usage(item.file, resource) as i128;
+        let items = &model.at[station].items;
+        self.budget.spend(items.len())?;
+        self.term(Term::Constant(station), usable(capacity, items.values().map(usage)))?;
+        self.term(Term::Used(station, resource), 1)
     }
 
     /// Σ_j (the share of its users' requests that set j serves) − Σ_n ⌈m_n/2⌉·x_n ≤ ⌊m/2⌋.
@@ -57,19 +59,19 @@ impl Writer<'_> {
         for (stations, users) in &cut.sets {
             self.budget.spend(1 + stations.len() + users.len())?;
             stations.iter().for_each(|&station| *sets_holding.entry(station).or_default() += 1);
-            let asked = users.iter().filter_map(|&user| model.instance.entry(user, cut.file));
-            let steps: i128 = asked.map(|(_, steps)| i128::from(steps)).sum();
-            for &link in users.iter().flat_map(|&user| model.links_of(user, cut.file)) {
-                self.budget.spend(1)?;
-                if stations.contains(&model.station_of(link)) {
-                    self.terms.push((Term::Routed(link), self.price / steps));
-                }
+            let asked = users.iter().filter_map(|&user| model.entry(user, cut.file));
+            let steps: i128 = asked.clone().map(|(_, steps)| i128::from(steps)).sum();
+            for (entry, _) in asked {
+                self.budget.spend(model.stations_of[entry].len())?;
+                let own = model.stations_of[entry].iter().filter(|station| stations.contains(station));
+                let routed = own.filter_map(|&n| Some(Term::Routed(n, model.at[n].link(cut.file, entry)?)));
+                self.terms.extend(routed.map(|term| (term, self.price / steps)));
             }
         }
         let Some(&first) = sets_holding.keys().next() else { return Ok(()) };
         for (station, sets) in sets_holding {
-            if let Some(item) = model.item(station, cut.file) {
-                self.term(Term::Cached(item), -i128::from(sets.div_ceil(2)))?;
+            if let Some(item) = model.at[station].item(cut.file) {
+                self.term(Term::Cached(station, item), -i128::from(sets.div_ceil(2)))?;
             }
         }
         self.term(Term::Constant(first), (cut.sets.len() / 2) as i128)
@@ -81,15 +83,14 @@ impl Writer<'_> {
         let sign = if above { -1 } else { 1 };
         let in_set = |station: StationId| model.set_of[station] == set;
         for &(station, file, weight) in &split.cached {
-            let item = model.item(station, file).filter(|_| in_set(station)).ok_or(Flaw::UnknownVariable)?;
-            self.term(Term::Cached(item), sign * i128::from(weight))?;
+            let item =
+                model.at[station].item(file).filter(|_| in_set(station)).ok_or(Flaw::UnknownVariable)?;
+            self.term(Term::Cached(station, item), sign * i128::from(weight))?;
         }
         for &(user, file, station, weight) in &split.routed {
-            self.budget.spend(model.links_of(user, file).len())?;
-            let link =
-                model.links_of(user, file).iter().copied().find(|&link| model.station_of(link) == station);
+            let link = model.entry(user, file).and_then(|(entry, _)| model.at[station].link(file, entry));
             let link = link.filter(|_| in_set(station)).ok_or(Flaw::UnknownVariable)?;
-            self.term(Term::Routed(link), sign * i128::from(weight))?;
+            self.term(Term::Routed(station, link), sign * i128::from(weight))?;
         }
         self.term(Term::Constant(set), sign * (i128::from(split.at_most) + i128::from(above)))
     }

@@ -13,7 +13,7 @@ use super::{Branch, FileId, Flaw, Node, Row, StationId, Tree};
 enum Change {
     /// With the price before.
     Price(Row, u128),
-    Decision(Item),
+    Decision(StationId, Item),
     Split,
 }
 
@@ -63,7 +63,8 @@ impl<'a> Walk<'a, '_> {
             self.fix(node)?;
         }
         if node.branch == Branch::Leaf {
-            self.most = self.most.max(self.ledger.bound(self.set, &node.exact)?);
+            let shares = self.ledger.shares(self.set, &node.exact)?;
+            self.most = self.most.max(self.ledger.total(self.set, &shares)?);
         }
         Ok(())
     }
@@ -78,7 +79,7 @@ impl<'a> Walk<'a, '_> {
             let share = shares[place.map_err(|_| Flaw::UnknownVariable)?];
             let knapsack = self.ledger.knapsack(station)?;
             for &(_, file, cached) in fixings {
-                let piece = self.ledger.piece(self.item(station, file)?)?;
+                let piece = self.ledger.piece(station, self.item(station, file)?)?;
                 if let (Some(total), Some(share), Some(forced)) =
                     (total, share, knapsack.forced(piece, !cached))
                 {
@@ -103,13 +104,16 @@ impl<'a> Walk<'a, '_> {
 
     fn item(&self, station: StationId, file: FileId) -> Result<Item, Flaw> {
         let model = self.ledger.model;
-        model.item(station, file).filter(|_| model.set_of[station] == self.set).ok_or(Flaw::UnknownVariable)
+        model.at[station]
+            .item(file)
+            .filter(|_| model.set_of[station] == self.set)
+            .ok_or(Flaw::UnknownVariable)
     }
 
     fn decide(&mut self, station: StationId, file: FileId, cached: bool) -> Result<(), Flaw> {
         let item = self.item(station, file)?;
-        self.changes.push(Change::Decision(item));
-        self.ledger.decide(item, Some(cached))
+        self.changes.push(Change::Decision(station, item));
+        self.ledger.decide(station, item, Some(cached))
     }
 
     /// Returns the price before.
@@ -124,7 +128,7 @@ impl<'a> Walk<'a, '_> {
         for change in self.changes.split_off(kept).into_iter().rev() {
             match change {
                 Change::Price(row, old) => drop(self.set_price(row, old)?),
-                Change::Decision(item) => self.ledger.decide(item, None)?,
+                Change::Decision(station, item) => self.ledger.decide(station, item, None)?,
                 Change::Split => drop(self.ledger.splits.pop()),
             }
         }

@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 
 use super::hull::Hull;
 use super::shard::{CapRow, CutRow, Groups, Items, Links, Shard, Shelf};
-use super::{Relaxation, STORAGE, hold};
+use super::{Point, Relaxation, STORAGE, hold};
 use crate::base::crew;
 use crate::base::ids::{Id, Lists};
 use crate::base::settings::Settings;
@@ -94,10 +94,11 @@ impl Relaxation<'_> {
         // A power of two shares out evenly among the usual numbers of threads.
         // A hull needs all of a station's items together.
         let count = if self.has_hulls { 1 } else { 1 << count.ilog2() };
-        let portions = share_out(network, &mut groups, &items, count);
+        // Later files tend to be rarer, with their working items far apart. They take longest, so they begin first.
+        let portions = share_out(network, &mut groups, &items, count).into_iter().rev().collect();
+        let shards = crew::map(settings, portions, |(groups, items)| self.shard(groups, items));
         let norms: Vec<_>;
-        (self.shards, norms) =
-            crew::map(settings, portions, |(groups, items)| self.shard(groups, items)).into_iter().unzip();
+        (self.shards, norms) = shards.into_iter().rev().unzip();
         for (at, row) in self.rows.iter_mut().enumerate() {
             let norm: f64 = norms.iter().map(|norms| norms[at]).sum();
             row.step = if norm > 0.0 { (f64::from(self.balance) / norm) as f32 } else { 0.0 };
@@ -126,8 +127,9 @@ impl Relaxation<'_> {
             let (weight, working) = (self.network.weight(group), self.working_links(group));
             working.for_each(|(_, item)| notes.of(item).0 += weight);
         }
+        let (activity, z_step) = (vec![0.0; self.rows.len()], self.balance / 2.0);
         let mut shard =
-            Shard { activity: vec![0.0; self.rows.len()], z_step: self.balance / 2.0, ..Shard::default() };
+            Shard { first: (first.index(), groups[0].0.index()), activity, z_step, ..Shard::default() };
         self.lay_out_items(&mut shard, items, &mut notes);
         self.lay_out_groups(&mut shard, groups, &mut notes);
         self.lay_out_caps(&mut shard, first..=last, &notes);
@@ -141,7 +143,11 @@ impl Relaxation<'_> {
     fn lay_out_items(&self, shard: &mut Shard, items: &[Item], notes: &mut Notes) {
         let network = self.network;
         let located = items.iter().map(|&item| (network.items[item].station, item));
-        for (station, items) in Lists::<Station, Item>::grouped(network.stations.len(), located).iter() {
+        let items_at = Lists::<Station, Item>::grouped(network.stations.len(), located);
+        let blocks = items_at.iter().map(|(_, items)| items.len().div_ceil(WIDTH)).sum();
+        shard.items.reserve(blocks);
+        shard.item_ids.reserve(blocks * WIDTH);
+        for (station, items) in items_at.iter() {
             let (storage, limits) =
                 (approximately(network.stations[station].storage.max(1)), &network.limits_at[station]);
             let first_row = limits.first().map_or(0, |&limit| self.row_of(limit));
@@ -178,7 +184,7 @@ impl Relaxation<'_> {
             }
         }
         // One block more, for the spare column.
-        let blocks = shard.items.len() + 1;
+        let blocks = blocks + 1;
         shard.offered = [(); 2].map(|()| vec![Default::default(); blocks]);
         (shard.collected, shard.worth) = (vec![Default::default(); blocks], vec![Lanes::default(); blocks]);
     }
@@ -194,6 +200,8 @@ impl Relaxation<'_> {
         let mut loads = vec![0.0; shard.item_ids.len()];
         let is_limited = |item: &Option<Item>| item.is_some_and(|item| network.uses(item).next().is_some());
         let is_limited: Vec<bool> = shard.item_ids.iter().map(is_limited).collect();
+        shard.groups.reserve(groups.len().div_ceil(WIDTH));
+        shard.group_ids.reserve(groups.len());
         let mut first = 0;
         for block in groups.chunks(WIDTH) {
             let mut own = Groups { links: block[0].1 as usize, ..Groups::default() };
@@ -343,23 +351,41 @@ impl Relaxation<'_> {
     }
 
     /// Copies the shards' variables to the point. A group that is in none of them has no price.
-    pub(super) fn read_back(&mut self) {
-        let point = &mut self.point;
-        point.u.values_mut().for_each(|u| *u = 0.0);
-        for shard in &self.shards {
-            shard.shares().for_each(|(item, x)| point.x[item] = x);
+    pub(super) fn read_back(&mut self, settings: &Settings) {
+        let Point { x, u, f, z, caches } = &mut self.point;
+        let (mut x, mut u) = (x.values_mut().into_slice(), u.values_mut().into_slice());
+        let (mut f, mut z) = (&mut f[..], &mut z[..]);
+        u.fill(0.0);
+        // From the last shard, each takes what is left from its first item, group and link on.
+        let mut parts = Vec::new();
+        for shard in self.shards.iter().rev() {
+            let (item, group) = shard.first;
+            let link = self.network.links.span(Group::new(group)).start;
+            let rests = [(&mut x, item), (&mut u, group), (&mut f, link), (&mut z, link)];
+            parts.push((
+                shard,
+                link,
+                rests.map(|(rest, first)| rest.split_off_mut(first..).unwrap_or_default()),
+            ));
+        }
+        crew::each(settings, &mut parts, |(shard, first_link, [x, u, f, z])| {
+            shard.shares().for_each(|(item, share)| x[item.index() - shard.first.0] = share);
             let prices = shard.groups.iter().flat_map(|groups| groups.u.value.0);
-            shard.group_ids.iter().zip(prices).for_each(|(&group, u)| point.u[group] = u);
-            for (link, at) in shard.places() {
-                let links = &shard.links[at / WIDTH];
-                (point.f[link], point.z[link]) = (links.f.value.0[at % WIDTH], links.z.value.0[at % WIDTH]);
+            for (group, price) in shard.group_ids.iter().zip(prices) {
+                u[group.index() - shard.first.1] = price;
             }
+            for (link, at) in shard.places() {
+                let (links, link) = (&shard.links[at / WIDTH], link - *first_link);
+                (f[link], z[link]) = (links.f.value.0[at % WIDTH], links.z.value.0[at % WIDTH]);
+            }
+        });
+        for shard in &self.shards {
             for (shelf, hull) in shard.shelves.iter().filter_map(|it| Some((it, it.hull.as_ref()?))) {
                 let items = &shard.item_ids[shelf.blocks.start * WIDTH..];
-                let caches = hull
+                let own = hull
                     .caches()
                     .map(|(weight, places)| (weight, places.filter_map(|at| items[at]).collect()));
-                point.caches[shelf.station] = caches.collect();
+                caches[shelf.station] = own.collect();
             }
             shard.caps.iter().for_each(|row| self.cap_prices[row.index] = row.price.value);
             shard.cuts.iter().for_each(|row| self.cuts[row.index].1 = row.price.value);
@@ -386,12 +412,12 @@ impl Shard {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::search::presolve;
+    use crate::search::tests::networks;
     use crate::study::Scenario;
 
     #[test]
     fn portions_hold_whole_files_and_about_equal_work() {
-        let network = &presolve::split(&Scenario::default().generate(1).unwrap())[0];
+        let network = &networks(&Scenario::default().generate(1).unwrap())[0];
         let items: Vec<Item> = network.items.ids().collect();
         let mut groups: Vec<_> = network.links.iter().map(|(group, it)| (group, it.len() as u32)).collect();
         let all = network.link_count() + groups.len() + items.len();

@@ -207,14 +207,14 @@ impl<'a> Relaxation<'a> {
 
     /// The same in the memory of prices that are no longer needed.
     pub fn reprice(&mut self, prices: &mut Prices, settings: &Settings) {
-        self.read_back();
+        self.read_back(settings);
         let cuts = self.cuts.iter().filter(|&&(_, price)| price > 0.0);
         prices.round_from(self.network, &self.point.u, &self.limit_prices(), cuts, &self.decided, settings);
     }
 
     /// Brings in the best few items that would pay for their storage, and drops those far from it, unless
     /// they would save less than `least` together. Tells whether any came in.
-    pub fn revise(&mut self, prices: &Prices, least: f64) -> bool {
+    pub fn revise(&mut self, prices: &Prices, least: f64, settings: &Settings) -> bool {
         /// In grains: the surplus that brings an item in, and the deficit that drops one.
         const ENTERS: f32 = 1e-3;
         const LEAVES: f32 = 0.3;
@@ -247,7 +247,9 @@ impl<'a> Relaxation<'a> {
         let stays = |item| {
             self.working[item] && (self.point.x[item] > 0.0 || self.has_hulls || surplus(item) > -LEAVES)
         };
-        self.working = network.items.ids().map(|item| enters[item] || stays(item)).collect();
+        let mut working = Choice::default();
+        working.tabulate(enters.len(), settings, |item| enters[item] || stays(item));
+        self.working = working;
         self.shards.clear();
         true
     }

@@ -52,7 +52,7 @@ impl Relaxation<'_> {
     }
 
     fn shed(&mut self, settings: &Settings) {
-        self.read_back();
+        self.read_back(settings);
         self.working = self.point.x.values().map(|&x| x > 0.0).collect();
         self.shards.clear();
         self.lay_out(settings);

@@ -85,6 +85,8 @@ pub struct CapRow {
 
 #[derive(Clone, Default)]
 pub struct Shard {
+    /// The positions in the network of its first item and group.
+    pub first: (usize, usize),
     pub shelves: Vec<Shelf>,
     pub items: Vec<Items>,
     pub uses: Vec<Lanes>,

@@ -14,14 +14,14 @@ use crate::milp::simplex::Ending;
 use crate::search::bound::Bound;
 use crate::search::incumbent::Incumbent;
 use crate::search::network::Value;
-use crate::search::presolve::split;
+use crate::search::tests::networks;
 use crate::testing::{caching_json, general_instances, least_cost, small_instances, wide_instances};
 
 /// The cost and the certificate after so many turns of this effort. The checker must confirm the tree's bound.
 fn grown(instance: &Instance, turns: usize, effort: u64) -> (Value, Value, Certificate) {
     let (mut certificate, settings) = (Certificate::zero(instance), Settings::default());
     let (mut cost, mut bound) = (instance.cost_without_caches(), instance.cost_without_caches());
-    for network in split(instance) {
+    for network in networks(instance) {
         let mut incumbent = Incumbent::new(network.route(network.nothing()));
         let mut tree = Tree::new(&network, &Bound::new(&network, &settings).prices);
         (0..turns).for_each(|_| tree.grow(&mut incumbent, effort, &settings));
@@ -118,7 +118,7 @@ fn the_prices_of_an_lp_prove_its_value() {
     let unlimited = (0..200).map(|seed| tangle_with(seed, 10, 10, |_| None));
     for (seed, instance) in (0..).zip(unlimited.chain(general_instances(500))) {
         let mut random = random(seed, 0);
-        for network in split(&instance) {
+        for network in networks(&instance) {
             let fixed = network.items.ids().map(|_| random.random_ratio(1, 4).then_some(false)).collect();
             let core = Core::new(&network, &fixed);
             let sets: Vec<_> = network.links.iter().map(|(group, items)| (group, items.to_vec())).collect();

@@ -167,9 +167,9 @@ fn any_certificate_proves_what_its_definition_says_and_no_more_than_the_optimum(
             tight += usize::from(lower_bound == optimum);
 
             // Before rounding, too.
-            let (model, savings) = Model::new(&instance);
-            let model = model.joined_by(&certificate.cuts);
-            let mut ledger = Ledger::new(&model, savings, &certificate).unwrap();
+            let settings = Settings::default().with_threads(1 + seed as usize % 3);
+            let model = Model::new(&instance, &settings).joined_by(&certificate.cuts);
+            let mut ledger = Ledger::new(&model, &certificate).unwrap();
             for tree in &certificate.trees {
                 let expected =
                     Place::root(&instance, &certificate, tree.station).subtree(&mut tree.nodes.iter());
