@@ -120,7 +120,7 @@ impl<'a> Placer<'a> {
             meets_bound(&answer);
             rounded.into_iter().chain([answer]).collect()
         };
-        let chains = self.seeds(policy.chains(round)).into_iter().enumerate().collect();
+        let chains = self.seeds(policy.chains_with_twin(network, round)).into_iter().enumerate().collect();
         crew::map(settings, chains, run).into_iter().flatten().collect()
     }
 

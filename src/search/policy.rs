@@ -76,6 +76,8 @@ pub struct Policy {
     pub first_sweeps: usize,
     /// In each of these rounds the number of chains doubles, in place of their length: recombining needs variety.
     pub more_chains: &'static [u32],
+    /// With so many links, threads are running but the relaxation takes only one. So a lone chain gets a *twin*.
+    pub twins_for: (usize, usize),
     /// Chains take turns to move the items within a narrow and a wide margin of paying their way, in grains.
     pub margins: (f32, f32),
     /// The first temperature, at which a parcel is easily lost, and the last for equal and for unequal savings.
@@ -170,6 +172,7 @@ impl Policy {
         most_stages: (480, 30),
         first_sweeps: 25,
         more_chains: &[2, 4, 7],
+        twins_for: (2_000, 20_000),
         margins: (0.02, 0.3),
         hot: 0.2,
         cold: (0.04, 0.01),
@@ -223,6 +226,7 @@ impl Policy {
             whole_files_from: u32::MAX,
             rounding_first_from: usize::MAX,
             more_chains: &[],
+            twins_for: (0, 0),
             recombining_from: u32::MAX,
             districts_from: u32::MAX,
             side_by_side_from: u32::MAX,
@@ -262,8 +266,14 @@ impl Policy {
         round + u32::from(self.is_patient(network)) >= self.whole_files_from
     }
 
-    pub fn chains(&self, round: u32) -> usize {
+    /// The chains that share a round's effort.
+    fn chains(&self, round: u32) -> usize {
         1 << self.more_chains.iter().filter(|&&from| round >= from).count()
+    }
+
+    pub fn chains_with_twin(&self, network: &Network, round: u32) -> usize {
+        let has_twin = (self.twins_for.0..self.twins_for.1).contains(&network.link_count());
+        self.chains(round).max(1 + usize::from(has_twin))
     }
 
     /// One chain's rounding. Chains differ in their haste, so that their answers do too.

@@ -403,6 +403,7 @@ fn the_number_of_threads_changes_no_answer() {
     let brief = Policy { rounds: 1, first_steps: 50, first_sweeps: 1, early_audit_up_to: 0, ..Policy::TUNED };
     for (instance, policy) in [
         (large.generate(1).unwrap(), brief),
+        (ring_road(5, false), Policy { twins_for: (0, usize::MAX), ..EAGER }),
         (ring_road(1, false), EAGER),
         (ring_road(2, true), EAGER),
         (ring_road(3, false), DIVING),
