@@ -35,19 +35,20 @@ struct Entry {
 }
 
 /// Each class's stations, by falling saving.
+type Classes = Lists<Class, (StationId, Value)>;
+
+/// Numbers the classes as they first appear.
 #[derive(Default)]
-struct Classes {
-    links: Lists<Class, (StationId, Value)>,
+struct Register {
+    classes: Classes,
     known: HashMap<Box<[(StationId, Value)]>, Class>,
 }
 
-impl Classes {
-    /// Classes are numbered as they first appear.
-    fn of(&mut self, links: &[(StationId, Value)]) -> Class {
-        let known = self.known.get(links).copied();
-        known.unwrap_or_else(|| {
-            *self.known.entry(links.into()).or_insert(self.links.push(links.iter().copied()))
-        })
+impl Register {
+    fn class(&mut self, links: &[(StationId, Value)]) -> Class {
+        let Self { classes, known } = self;
+        let class = known.get(links).copied();
+        class.unwrap_or_else(|| *known.entry(links.into()).or_insert(classes.push(links.iter().copied())))
     }
 }
 
@@ -71,24 +72,23 @@ pub fn split(instance: &Instance, settings: &Settings) -> Vec<Network> {
 /// Each user's class, if any station saves something, and the classes.
 fn classify(instance: &Instance, settings: &Settings) -> (IdVec<UserId, Option<Class>>, Classes) {
     let classify_some = |users: Range<usize>| {
-        let (mut classes, mut savings) = (Classes::default(), Vec::new());
+        let (mut register, mut savings) = (Register::default(), Vec::new());
         let class_of = |user| {
             savings.clear();
             savings.extend(instance.savings(UserId::new(user)));
             savings.sort_unstable_by_key(|&(station, saving)| (Reverse(saving), station));
-            (!savings.is_empty()).then(|| classes.of(&savings))
+            (!savings.is_empty()).then(|| register.class(&savings))
         };
-        (users.map(class_of).collect::<Vec<_>>(), classes)
+        (users.map(class_of).collect::<Vec<_>>(), register)
     };
     let shares = crew::map(settings, crew::shares(settings, instance.users().len()), classify_some);
-    let merged = shares.into_iter().reduce(|(mut class_of, mut classes), (later, their_classes)| {
-        let own: IdVec<Class, Class> =
-            their_classes.links.iter().map(|(_, links)| classes.of(links)).collect();
+    let merged = shares.into_iter().reduce(|(mut class_of, mut register), (later, theirs)| {
+        let own: IdVec<Class, Class> = theirs.classes.iter().map(|it| register.class(it.1)).collect();
         class_of.extend(later.into_iter().map(|class| Some(own[class?])));
-        (class_of, classes)
+        (class_of, register)
     });
-    let (class_of, classes) = merged.unwrap_or_default();
-    (class_of.into_iter().collect(), classes)
+    let (class_of, register) = merged.unwrap_or_default();
+    (class_of.into_iter().collect(), register.classes)
 }
 
 /// The entries on which something could be saved, by file, class and user.
@@ -102,10 +102,8 @@ fn sorted_entries(
     let weighed = instance.entries().filter(|&(_, file, _)| instance.weight(file) > 0);
     let entries =
         weighed.filter_map(|(user, file, steps)| Some(Entry { file, class: class_of[user]?, user, steps }));
-    let mut bands = Lists::grouped(
-        (files >> shift) + 1,
-        entries.map(|entry| (Band::new(entry.file.index() >> shift), entry)),
-    );
+    let banded = entries.map(|entry| (Band::new(entry.file.index() >> shift), entry));
+    let mut bands = Lists::grouped((files >> shift) + 1, banded);
     crew::each(settings, &mut Vec::from_iter(bands.lists_mut()), |entries| {
         entries.sort_by_key(|entry| (entry.file.index() as u64) << 32 | entry.class.index() as u64);
     });
@@ -115,11 +113,11 @@ fn sorted_entries(
 fn divide(instance: &Instance, files: &[(&[Entry], Shape)], classes: &Classes) -> Division<StationId> {
     let mut division = Division::new(instance.stations().len());
     // For files of one shape, a class connects the same stations.
-    let mut latest = IdVec::<Class, Option<Shape>>::filled(classes.links.len(), None);
+    let mut latest = IdVec::<Class, Option<Shape>>::filled(classes.len(), None);
     for &(entries, shape) in files {
         for &Entry { file, class, .. } in entries {
             if latest[class].replace(shape) != Some(shape) {
-                let stations = classes.links[class].iter().map(|link| link.0);
+                let stations = classes[class].iter().map(|link| link.0);
                 division.connect(stations.filter(|&id| instance.most_steps(id, file) > 0));
             }
         }
@@ -153,7 +151,7 @@ fn build(
         for group in entries.chunk_by(|a, b| a.class == b.class) {
             let mut own = None;
             links.clear();
-            for &(id, saving) in &classes.links[group[0].class] {
+            for &(id, saving) in &classes[group[0].class] {
                 if serves[id].0 != Some(shape) {
                     serves[id] = (Some(shape), instance.most_steps(id, file) > 0);
                 }

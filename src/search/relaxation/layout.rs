@@ -362,17 +362,15 @@ impl Relaxation<'_> {
             let (item, group) = shard.first;
             let link = self.network.links.span(Group::new(group)).start;
             let rests = [(&mut x, item), (&mut u, group), (&mut f, link), (&mut z, link)];
-            parts.push((
-                shard,
-                link,
-                rests.map(|(rest, first)| rest.split_off_mut(first..).unwrap_or_default()),
-            ));
+            let own = rests.map(|(rest, first)| rest.split_off_mut(first..).unwrap_or_default());
+            parts.push((shard, link, own));
         }
         crew::each(settings, &mut parts, |(shard, first_link, [x, u, f, z])| {
-            shard.shares().for_each(|(item, share)| x[item.index() - shard.first.0] = share);
+            let (first_item, first_group) = shard.first;
+            shard.shares().for_each(|(item, share)| x[item.index() - first_item] = share);
             let prices = shard.groups.iter().flat_map(|groups| groups.u.value.0);
             for (group, price) in shard.group_ids.iter().zip(prices) {
-                u[group.index() - shard.first.1] = price;
+                u[group.index() - first_group] = price;
             }
             for (link, at) in shard.places() {
                 let (links, link) = (&shard.links[at / WIDTH], link - *first_link);
