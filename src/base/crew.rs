@@ -42,9 +42,14 @@ pub fn each<T: Send>(settings: &Settings, jobs: &mut [T], work: impl Fn(&mut T) 
     }
 }
 
+/// The threads that a pass over `count` small values is worth.
+pub fn threads_for(settings: &Settings, count: usize) -> usize {
+    settings.thread_count().min(count / LEAST_SHARE).max(1)
+}
+
 /// Divides `count` small values among the threads, in order. No result may depend on the number of shares.
 pub fn shares(settings: &Settings, count: usize) -> Vec<Range<usize>> {
-    let shares = settings.thread_count().min(count / LEAST_SHARE).max(1);
+    let shares = threads_for(settings, count);
     (0..shares).map(|nth| count * nth / shares..count * (nth + 1) / shares).collect()
 }
 
@@ -56,8 +61,8 @@ pub fn tabulate<T: Send>(
     value: impl Fn(usize) -> T + Sync + Send,
 ) {
     values.clear();
-    match settings.thread_count().min(count / LEAST_SHARE) {
-        0 | 1 => values.extend((0..count).map(value)),
+    match threads_for(settings, count) {
+        1 => values.extend((0..count).map(value)),
         _ => values.par_extend((0..count).into_par_iter().with_min_len(LEAST_SHARE).map(value)),
     }
 }

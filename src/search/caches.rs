@@ -45,17 +45,17 @@ impl Network {
             _ => 0,
         };
         let densities: IdVec<Item, u32> = self.items.iter().map(density).collect();
-        for (cache, (_, items)) in self.stations.values().zip(self.items_at.iter()) {
-            let mut ranked: Vec<_> = items.iter().map(|&item| (Reverse(densities[item]), item)).collect();
-            ranked.retain(|it| it.0.0 > 0);
+        let rank = |&(item, density): &(Item, i128)| (Reverse(density), item);
+        for (station, cache) in self.stations.iter() {
+            let mut ranked = self.scored(station, |item| densities[item].into());
             let most = cache.slots.map_or(usize::MAX, |slots| (storages * slots as f64) as usize + 1);
             if most < ranked.len() {
-                ranked.select_nth_unstable(most);
+                ranked.select_nth_unstable_by_key(most, rank);
                 ranked.truncate(most);
             }
-            ranked.sort_unstable();
+            ranked.sort_unstable_by_key(rank);
             let mut room = cache.storage + ((storages - 1.0) * cache.storage as f64) as i128;
-            for (_, item) in ranked {
+            for (item, _) in ranked {
                 choice[item] = self.size(item) <= room;
                 room -= if choice[item] { self.size(item) } else { 0 };
             }

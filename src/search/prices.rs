@@ -255,8 +255,7 @@ impl Prices {
     }
 
     fn pack_caches(&mut self, network: &Network, settings: &Settings) {
-        // With few items, that is one thread.
-        let settings = &settings.with_threads(crew::shares(settings, network.items.len()).len());
+        let settings = &settings.with_threads(crew::threads_for(settings, network.items.len()));
         let pack = |station| Packed::best(network, station, &network.scored(station, |it| self.worth[it]));
         let packed = crew::map(settings, network.stations.ids().collect(), pack);
         packed.iter().flat_map(|it| &it.1).for_each(|&item| self.choice[item] = true);

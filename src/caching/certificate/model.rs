@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use num_integer::Integer;
 
-use super::{Cut, FileId, Instance, StationId, UserId};
+use super::{Cut, FileId, Flaw, Instance, StationId, UserId};
 use crate::base::components::Components;
 use crate::base::crew;
 use crate::base::ids::{Id, IdVec, Lists, id_type};
@@ -136,6 +136,11 @@ impl<'a> Model<'a> {
     /// A user's requests for a file, with their steps.
     pub fn entry(&self, user: UserId, file: FileId) -> Option<(Entry, u64)> {
         self.instance.entry(user, file).map(|(entry, steps)| (Entry::new(entry), steps))
+    }
+
+    /// An item that a tree on the stations of `set` names.
+    pub fn item_in(&self, set: StationId, station: StationId, file: FileId) -> Result<Item, Flaw> {
+        self.at[station].item(file).filter(|_| self.set_of[station] == set).ok_or(Flaw::UnknownVariable)
     }
 
     pub fn link_count(&self) -> usize {

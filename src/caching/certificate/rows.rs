@@ -81,15 +81,13 @@ impl Writer<'_> {
     pub fn split(&mut self, split: &Split, above: bool, set: StationId) -> Result<(), Flaw> {
         let model = self.model;
         let sign = if above { -1 } else { 1 };
-        let in_set = |station: StationId| model.set_of[station] == set;
         for &(station, file, weight) in &split.cached {
-            let item =
-                model.at[station].item(file).filter(|_| in_set(station)).ok_or(Flaw::UnknownVariable)?;
+            let item = model.item_in(set, station, file)?;
             self.term(Term::Cached(station, item), sign * i128::from(weight))?;
         }
         for &(user, file, station, weight) in &split.routed {
             let link = model.entry(user, file).and_then(|(entry, _)| model.at[station].link(file, entry));
-            let link = link.filter(|_| in_set(station)).ok_or(Flaw::UnknownVariable)?;
+            let link = link.filter(|_| model.set_of[station] == set).ok_or(Flaw::UnknownVariable)?;
             self.term(Term::Routed(station, link), sign * i128::from(weight))?;
         }
         self.term(Term::Constant(set), sign * (i128::from(split.at_most) + i128::from(above)))

@@ -79,7 +79,8 @@ impl<'a> Walk<'a, '_> {
             let share = shares[place.map_err(|_| Flaw::UnknownVariable)?];
             let knapsack = self.ledger.knapsack(station)?;
             for &(_, file, cached) in fixings {
-                let piece = self.ledger.piece(station, self.item(station, file)?)?;
+                let item = self.ledger.model.item_in(self.set, station, file)?;
+                let piece = self.ledger.piece(station, item)?;
                 if let (Some(total), Some(share), Some(forced)) =
                     (total, share, knapsack.forced(piece, !cached))
                 {
@@ -102,16 +103,8 @@ impl<'a> Walk<'a, '_> {
         Ok(())
     }
 
-    fn item(&self, station: StationId, file: FileId) -> Result<Item, Flaw> {
-        let model = self.ledger.model;
-        model.at[station]
-            .item(file)
-            .filter(|_| model.set_of[station] == self.set)
-            .ok_or(Flaw::UnknownVariable)
-    }
-
     fn decide(&mut self, station: StationId, file: FileId, cached: bool) -> Result<(), Flaw> {
-        let item = self.item(station, file)?;
+        let item = self.ledger.model.item_in(self.set, station, file)?;
         self.changes.push(Change::Decision(station, item));
         self.ledger.decide(station, item, Some(cached))
     }

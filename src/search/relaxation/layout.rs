@@ -184,7 +184,7 @@ impl Relaxation<'_> {
             }
         }
         // One block more, for the spare column.
-        let blocks = blocks + 1;
+        let blocks = shard.items.len() + 1;
         shard.offered = [(); 2].map(|()| vec![Default::default(); blocks]);
         (shard.collected, shard.worth) = (vec![Default::default(); blocks], vec![Lanes::default(); blocks]);
     }
