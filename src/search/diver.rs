@@ -15,19 +15,16 @@ use foldhash::HashMap;
 
 use super::incumbent::Incumbent;
 use super::network::{Item, Network, Value};
+use super::pace::Pace;
 use super::policy::Policy;
-use super::relaxation::{Relaxation, Rounding};
+use super::relaxation::{Relaxation, Rounding, is_split};
 use crate::base::crew;
 use crate::base::settings::{Random, Settings, random};
 
-/// A share within this of 0 or 1 is whole.
-const WHOLE: f32 = 0.03;
 /// The open nodes together hold at most so many links, which take about 400 MB.
 const MOST_LINKS: usize = 12_000_000;
 /// With the caches of its hulls, a node takes so many times as much.
 const HULLS: usize = 4;
-/// A target lies one part in so many of the gap below the bound: a high one is soon refuted.
-const STRIDES: Value = 8;
 /// The steps of one run of a node, and the most runs in which its prices may close it.
 const STEPS: usize = 50;
 const RUNS: usize = 8;
@@ -69,6 +66,7 @@ pub struct Diver<'a> {
     network: &'a Network,
     policy: &'a Policy,
     target: Value,
+    pace: Pace,
     open: Vec<Node<'a>>,
     /// For each decision on the way to the last node: whether closing any node below it has needed it.
     needed: Vec<bool>,
@@ -89,6 +87,7 @@ impl<'a> Diver<'a> {
             network,
             policy,
             target: 0,
+            pace: Pace::default(),
             open,
             needed: Vec::new(),
             records,
@@ -118,8 +117,8 @@ impl<'a> Diver<'a> {
         {
             // Going on past a target that is met would search for any gain at all, which is far harder.
             if self.open.is_empty() || self.target > most_saved || self.target <= incumbent.saved() {
-                let stride = (most_saved - incumbent.saved()) / unit / STRIDES;
-                self.target = most_saved - stride * unit;
+                let (gap, is_refuted) = ((most_saved - incumbent.saved()) / unit, self.target > most_saved);
+                self.target = most_saved - self.pace.stride(gap, is_refuted, self.steps) * unit;
                 self.open = vec![Node { relaxation: root.trimmed(), from: None, value: 0.0 }];
                 self.rounding_at = self.steps + ROUNDING_PAUSE;
                 (self.period.end, self.period.waiting) = (self.steps + self.period.steps, 0);
@@ -194,7 +193,7 @@ impl<'a> Diver<'a> {
                 node.run(settings);
                 self.steps += STEPS;
             }
-            let is_whole = || node.relaxation.shares().all(|(_, x)| x.min(1.0 - x) < WHOLE);
+            let is_whole = || node.relaxation.shares().all(|(_, x)| !is_split(x));
             if node.value > self.target as f64 && !is_whole() {
                 break;
             }
@@ -224,8 +223,7 @@ impl<'a> Diver<'a> {
     /// record are tried out, those of the largest reach first.
     fn divide(&mut self, node: &Node<'a>, settings: &Settings) -> Option<[Node<'a>; 2]> {
         let network = self.network;
-        let mut split: Vec<(Item, f32)> =
-            node.relaxation.shares().filter(|&(_, x)| x.min(1.0 - x) > WHOLE).collect();
+        let mut split: Vec<(Item, f32)> = node.relaxation.shares().filter(|&(_, x)| is_split(x)).collect();
         let weight = |&(item, x): &(Item, f32)| network.items[item].reach * x.min(1.0 - x);
         split.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
         let least = LEAST_LOSS * f64::from(network.grain);

@@ -26,6 +26,7 @@ mod lanes;
 pub mod measure;
 mod neighbourhood;
 mod network;
+mod pace;
 mod patterns;
 mod placer;
 mod plan;

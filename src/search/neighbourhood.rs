@@ -1,12 +1,14 @@
 //! Large neighbourhoods of an answer: fixings that keep most of it, and leave a small network to search.
 
+use foldhash::HashSet;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::answer::Answer;
-use super::network::{Item, Network, Station};
+use super::network::{Candidate, Choice, Item, Network, Station};
 use super::restrict::{Fixing, Fixings};
 use crate::base::ids::{IdVec, Lists};
 use crate::base::settings::Random;
+use crate::caching::FileId;
 
 /// Frees the items on which good answers disagree, so that the best of each can be combined.
 pub fn between<'a>(network: &Network, answers: impl Iterator<Item = &'a Answer>) -> Fixings {
@@ -17,6 +19,25 @@ pub fn between<'a>(network: &Network, answers: impl Iterator<Item = &'a Answer>)
         _ => Fixing::Free,
     };
     network.items.ids().map(fixing).collect()
+}
+
+/// Keeps the most requested files where they are, so many that they have a `share` of the answer's items, and frees
+/// the `promising` items of the others. These are then guided by prices that suit the popular files' places.
+pub fn rare_files(network: &Network, answer: &Answer, share: f32, promising: &Choice) -> Fixings {
+    let cached = network.items.iter().filter(|&(item, _)| answer.choice[item]);
+    let mut cached: Vec<&Candidate> = cached.map(|(_, candidate)| candidate).collect();
+    cached.sort_by(|a, b| b.reach.total_cmp(&a.reach));
+    let popular: HashSet<FileId> =
+        cached[..(share * cached.len() as f32) as usize].iter().map(|it| it.file).collect();
+    let fixing = |(item, candidate): (Item, &Candidate)| match (
+        popular.contains(&candidate.file),
+        answer.choice[item],
+    ) {
+        (false, is_cached) if is_cached || promising[item] => Fixing::Free,
+        (_, true) => Fixing::Cached,
+        (_, false) => Fixing::Absent,
+    };
+    network.items.iter().map(fixing).collect()
 }
 
 /// For each station, the others that it shares groups with, each about as often as it does.
@@ -51,7 +72,7 @@ impl Neighbours {
         network: &Network,
         answer: &Answer,
         size: usize,
-        promising: impl Fn(Item) -> bool,
+        promising: &Choice,
         random: &mut Random,
     ) -> Fixings {
         /// A district that is hemmed in stops growing after so many draws for each station.
@@ -81,7 +102,7 @@ impl Neighbours {
             }
         }
         let fixing = |item: Item| match (zones[network.items[item].station], answer.choice[item]) {
-            (Zone::District, is_cached) if is_cached || promising(item) => Fixing::Free,
+            (Zone::District, is_cached) if is_cached || promising[item] => Fixing::Free,
             (_, false) => Fixing::Absent,
             (Zone::Border, _) => Fixing::Cached,
             _ => Fixing::Held,

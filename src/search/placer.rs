@@ -1,5 +1,5 @@
 //! The worker that raises the incumbent: chains of rounding and annealing, then searches of the neighbourhoods
-//! between their answers and round some stations.
+//! between their answers, among the rare files and round some stations.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -54,6 +54,11 @@ impl<'a> Placer<'a> {
                 rounds,
                 &settings.with_seed(seed),
             )?);
+        }
+        for _ in 0..self.policy.rare_searches(self.network, round) {
+            if is_open(incumbent) {
+                incumbent.offer(self.search_rare_files(&relaxation.working, incumbent.answer(), settings)?);
+            }
         }
         let (batches, side_by_side) = self.policy.districts(self.network, round);
         if batches > 0 && is_open(incumbent) {
@@ -124,6 +129,18 @@ impl<'a> Placer<'a> {
         crew::map(settings, chains, run).into_iter().flatten().collect()
     }
 
+    fn search_rare_files(
+        &mut self,
+        promising: &Choice,
+        from: &Answer,
+        settings: &Settings,
+    ) -> Result<Answer> {
+        let share = self.random.random_range(self.policy.popular_shares.0..self.policy.popular_shares.1);
+        let fixings = neighbourhood::rare_files(self.network, from, share, promising);
+        let settings = &settings.with_seed(self.random.random());
+        self.search_within(&fixings, from, self.policy.neighbourhood_rounds, settings)
+    }
+
     fn search_districts(
         &mut self,
         neighbours: &Neighbours,
@@ -136,8 +153,8 @@ impl<'a> Placer<'a> {
         let run = |seed| {
             let random = &mut random(seed, 1);
             let size = random.random_range(self.policy.district_sizes.0..=self.policy.district_sizes.1);
-            let fixings = neighbours.districts(self.network, from, size, |item| promising[item], random);
-            self.search_within(&fixings, from, self.policy.district_rounds, &settings.with_seed(seed))
+            let fixings = neighbours.districts(self.network, from, size, promising, random);
+            self.search_within(&fixings, from, self.policy.neighbourhood_rounds, &settings.with_seed(seed))
         };
         crew::map(settings, seeds, run).into_iter().collect()
     }

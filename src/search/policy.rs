@@ -92,11 +92,14 @@ pub struct Policy {
 
     /// From this round, there are answers worth recombining.
     pub recombining_from: u32,
-    /// From this round, districts are searched: two searches, and twice as many in each later round.
-    pub districts_from: u32,
-    /// The fewest and most stations of a district, which so many rounds mostly settle.
+    /// From this round, the incumbent's neighbourhoods are searched, twice as often in each later round.
+    pub neighbourhoods_from: u32,
+    /// So many rounds mostly settle one.
+    pub neighbourhood_rounds: u32,
+    /// The fewest and most stations of a district.
     pub district_sizes: (usize, usize),
-    pub district_rounds: u32,
+    /// A search of the rare files keeps the popular ones, which have between these shares of the cached items.
+    pub popular_shares: (f32, f32),
 
     /// From this round, a network of so many links is dived into. A smaller one is left to the tree.
     pub diving_from: (u32, usize),
@@ -169,7 +172,7 @@ impl Policy {
         least_gain: 0.2,
         rounding_first_from: 200_000,
         first_stages: 15,
-        most_stages: (480, 30),
+        most_stages: (480, 120),
         first_sweeps: 25,
         more_chains: &[2, 4, 7],
         twins_for: (2_000, 20_000),
@@ -180,9 +183,10 @@ impl Policy {
         most_heat: (2.0, 12.0),
         theta: (0.1, 0.4, 1.0),
         recombining_from: 1,
-        districts_from: 4,
+        neighbourhoods_from: 4,
+        neighbourhood_rounds: 3,
         district_sizes: (4, 12),
-        district_rounds: 3,
+        popular_shares: (0.05, 0.5),
         diving_from: (2, 500),
         first_diving: 1_000,
         lost_from: 6,
@@ -223,12 +227,12 @@ impl Policy {
             first_steps: self.first_steps / 2,
             cut_batches: 1,
             patient_up_to: 0,
-            whole_files_from: u32::MAX,
+            whole_files_from: 1,
             rounding_first_from: usize::MAX,
             more_chains: &[],
             twins_for: (0, 0),
             recombining_from: u32::MAX,
-            districts_from: u32::MAX,
+            neighbourhoods_from: u32::MAX,
             side_by_side_from: u32::MAX,
             diving_from: NEVER,
             first_branching: 0,
@@ -292,7 +296,8 @@ impl Policy {
                 shedding: None,
             }
         } else {
-            Rounding { stages: stages.min(self.most_stages.1), force: 0.3, haste: 0.0, shedding: None }
+            let haste = random.random_range(0.6..1.2);
+            Rounding { stages: stages.min(self.most_stages.1), force: 0.3, haste, shedding: None }
         })
     }
 
@@ -322,10 +327,16 @@ impl Policy {
         let (stations, (least, most)) = (network.stations.len(), self.district_sizes);
         let side_by_side = if stations > most * most { 1 } else { self.chains(round) };
         let searches = round
-            .checked_sub(self.districts_from)
+            .checked_sub(self.neighbourhoods_from)
             .filter(|_| stations > least)
             .map_or(0, |late| 2_u64 << late.min(LAST_DOUBLING));
         (searches.div_ceil(side_by_side as u64), side_by_side)
+    }
+
+    /// The searches of the rare files in a round. With equal sizes they gain nothing over districts.
+    pub fn rare_searches(&self, network: &Network, round: u32) -> u64 {
+        let late = round.checked_sub(self.neighbourhoods_from).filter(|_| !network.has_equal_sizes());
+        late.map_or(0, |late| 1 << late.min(LAST_DOUBLING))
     }
 
     /// The diver's steps, if it has a turn. Without ties or limits the prices leave a small core, on which
@@ -351,12 +362,11 @@ impl Policy {
         self.first_branching << round.min(LAST_DOUBLING)
     }
 
-    /// The most links of a core that a solver gets in a round. Where the prices leave most of a packing open,
-    /// a narrow gap does not make it easy.
+    /// The most links of a core that a solver gets in a round. A narrow gap does not make a packing easy.
     pub fn largest_core(&self, network: &Network, round: u32, is_narrow: bool) -> u64 {
         let (effort, links) = (self.branching(round), network.link_count() as u64);
-        let most_narrow = if network.routing == Routing::Packing { links / 2 } else { links };
-        let narrow = if is_narrow { most_narrow.min(effort / self.narrow_effort) } else { 0 };
+        let is_easy = is_narrow && network.routing != Routing::Packing;
+        let narrow = if is_easy { links.min(effort / self.narrow_effort) } else { 0 };
         self.small_core + narrow.max(effort / self.solver_effort.0)
     }
 

@@ -222,7 +222,7 @@ const EAGER: Policy = Policy {
     first_stages: 1,
     first_sweeps: 2,
     more_chains: &[1, 2],
-    districts_from: 1,
+    neighbourhoods_from: 1,
     district_sizes: (2, 3),
     first_branching: 20_000,
     mixing_from: u32::MAX,
@@ -239,7 +239,7 @@ const DIVING: Policy = Policy {
     first_stages: 0,
     first_sweeps: 0,
     recombining_from: u32::MAX,
-    districts_from: u32::MAX,
+    neighbourhoods_from: u32::MAX,
     diving_from: (1, 0),
     diving_lag: 0,
     mixing_from: u32::MAX,
@@ -567,11 +567,27 @@ fn patterns_leave_out_a_station_of_too_many_steps() {
 fn neighbourhoods_mend_what_short_annealing_leaves() {
     let cost = |from| {
         let annealing_alone = Policy { first_stages: 0, first_branching: 0, ..EAGER };
-        let policy = Policy { recombining_from: from, districts_from: from, ..annealing_alone };
+        let policy = Policy { recombining_from: from, neighbourhoods_from: from, ..annealing_alone };
         let found = |seed| search(&ring_road(seed, false), None, 0.0, &policy, &Settings::default()).unwrap();
         (0..16).map(|seed| found(seed).checked.cost_ticks()).sum::<Value>()
     };
     assert!(cost(1) < cost(u32::MAX));
+}
+
+#[test]
+fn a_search_of_rare_files_keeps_each_popular_file_at_all_stations() {
+    let instance = json!({
+        "files": 3,
+        "stations": [{"id": 0, "storage": 2, "bandwidth": 99}, {"id": 1, "storage": 2, "bandwidth": 99}],
+        "users": [{"id": 0, "in_range": [0, 1], "requests": {"1": 9, "2": 2, "3": 1}}],
+    });
+    let network = &networks(&caching_json(&instance.to_string()))[0];
+    // Items come by file, and then by station.
+    let choice = |cached: [u8; 6]| cached.iter().map(|&it| it == 1).collect();
+    let answer = network.route(choice([1, 0, 0, 1, 0, 0]));
+    let fixings = neighbourhood::rare_files(network, &answer, 0.5, &choice([1, 1, 0, 0, 1, 0]));
+    use Fixing::{Absent, Cached, Free};
+    assert_eq!(Vec::from_iter(fixings), [Cached, Absent, Absent, Free, Free, Absent]);
 }
 
 #[test]

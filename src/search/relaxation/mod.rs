@@ -255,6 +255,11 @@ impl<'a> Relaxation<'a> {
     }
 }
 
+/// Whether a share is clearly neither 0 nor 1.
+pub fn is_split(share: f32) -> bool {
+    share.min(1.0 - share) > 0.03
+}
+
 /// A hull keeps only the caches that agree. Without one, the item is rewarded or fined so much that one
 /// step takes it to its bound.
 fn hold(shards: &mut [Shard], item: Item, is_cached: bool) {

@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use rand::{Rng, RngCore};
 
 use super::shard::Shard;
-use super::{Relaxation, run};
+use super::{Relaxation, is_split, run};
 use crate::base::crew;
 use crate::base::ids::IdVec;
 use crate::base::settings::{Random, Settings, random};
@@ -20,6 +20,8 @@ use crate::search::network::Item;
 const STEPS: usize = 10;
 /// An item leans up if it is above a random threshold, in a band of this width round one half.
 const NOISE: f32 = 0.6;
+/// The median split item has at most this reach, in the unit of [`Rounding::haste`].
+const MEDIAN_REACH: f32 = 2.0;
 
 #[derive(Clone, Copy)]
 pub struct Rounding {
@@ -67,7 +69,9 @@ impl Relaxation<'_> {
         settings: &Settings,
     ) {
         let Self { shards, rows, .. } = self;
-        let scale = |step: f32| if step > 0.0 { libm::powf(step, -1.0 - rounding.haste) } else { 0.0 };
+        let unhurried = libm::powf(reach_unit(shards), -rounding.haste);
+        let scale =
+            |step: f32| if step > 0.0 { unhurried * libm::powf(step, -1.0 - rounding.haste) } else { 0.0 };
         // For each shard: what holds its decided items, the scale of each reward, and its own draws.
         let mut pushes: Vec<(Vec<(Lanes, Lanes)>, Random)> = Vec::new();
         for shard in &*shards {
@@ -88,4 +92,15 @@ impl Relaxation<'_> {
             run(shards, rows, STEPS, settings);
         }
     }
+}
+
+/// A grain, unless the split items reach many. Haste would then settle all of them at once.
+fn reach_unit(shards: &[Shard]) -> f32 {
+    let blocks = shards.iter().flat_map(|shard| &shard.items);
+    let lanes = blocks.flat_map(|items| items.x.value.0.into_iter().zip(items.step.0));
+    let mut steps: Vec<f32> = lanes.filter(|&(x, _)| is_split(x)).map(|(_, step)| step).collect();
+    let middle = steps.len() / 2;
+    // An item's step is about the inverse of its reach.
+    let median = (!steps.is_empty()).then(|| *steps.select_nth_unstable_by(middle, f32::total_cmp).1);
+    median.map_or(1.0, |step| (1.0 / (step * MEDIAN_REACH)).max(1.0))
 }
