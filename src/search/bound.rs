@@ -9,6 +9,8 @@ pub struct Bound {
     pub prices: Prices,
     /// No answer saves more. Only branching brings this below what the prices prove.
     pub most_saved: Value,
+    /// An answer that falls short of that by no more is good enough.
+    pub tolerance: Value,
 }
 
 impl Bound {
@@ -21,7 +23,12 @@ impl Bound {
             let demand = network.demand.ids().map(|group| network.best_saving(group) * network.one);
             prices = Prices::new(network, demand.collect(), no_limits(), &[], settings);
         }
-        Self { most_saved: prices.most_saved(network), prices }
+        Self { most_saved: prices.most_saved(network), prices, tolerance: 0 }
+    }
+
+    /// What an answer must save to end the search.
+    pub fn goal(&self) -> Value {
+        self.most_saved - self.tolerance
     }
 
     /// Keeps the better prices, and leaves the others in their place.

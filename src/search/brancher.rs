@@ -58,7 +58,7 @@ impl<'a> Brancher<'a> {
         settings: &Settings,
     ) -> Result<Value> {
         let (mut effort, mut most_saved) = (self.policy.branching(round), bound.most_saved);
-        if round == 0 {
+        if round == 0 || incumbent.saved() >= bound.goal() {
             return Ok(most_saved);
         }
         let is_open =

@@ -10,6 +10,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::network::{Group, Item, Network};
+use crate::base::crew;
+use crate::base::settings::Settings;
 use crate::caching::Cut;
 
 /// Less than this counts as zero.
@@ -22,6 +24,8 @@ const MOST_FOR_A_FILE: usize = 60;
 /// A walk takes so many rows, and tries so many for each odd item, the tightest first.
 const LONGEST_WALK: usize = 7;
 const MOST_OPTIONS: usize = 24;
+/// So many walks are worth a thread's waking. The most popular file often has most of the rows.
+const WALKS: usize = 32;
 
 /// Σ over the sets of the share that its items serve of its group ≤ constant + Σ coefficient·x.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -84,7 +88,10 @@ pub fn may_be_tight(links: impl Iterator<Item = Share>) -> bool {
 }
 
 /// Broken cuts among the groups of one file.
-pub fn separate(groups: impl Iterator<Item = (Group, impl Iterator<Item = Share> + Clone)>) -> Vec<OddCut> {
+pub fn separate(
+    groups: impl Iterator<Item = (Group, impl Iterator<Item = Share> + Clone)>,
+    settings: &Settings,
+) -> Vec<OddCut> {
     let mut tight: Vec<Tight> = groups
         .filter_map(|(group, links)| {
             let serving = links.clone().filter(|link| link.served > NEGLIGIBLE);
@@ -100,8 +107,10 @@ pub fn separate(groups: impl Iterator<Item = (Group, impl Iterator<Item = Share>
         .collect();
     tight.sort_by_key(|row| ((row.slack / NEGLIGIBLE).round() as i32, row.support.len()));
 
-    let mut cuts = by_walks(&tight);
-    cuts.extend(by_elimination(&tight));
+    let settings = &settings.with_threads(settings.thread_count().min(tight.len() / WALKS + 1));
+    let (mut cuts, dependent) =
+        crew::join(settings, || by_walks(&tight, settings), || by_elimination(&tight));
+    cuts.extend(dependent);
     cuts.sort_unstable();
     cuts.dedup();
     cuts
@@ -128,32 +137,59 @@ fn by_elimination(tight: &[Tight]) -> Vec<OddCut> {
     cuts
 }
 
-/// From each row, adds the row that cancels an odd item at the least cost, until the cut is broken.
-fn by_walks(tight: &[Tight]) -> Vec<OddCut> {
-    let mut shares = BTreeMap::<Item, (f32, Vec<usize>)>::new();
-    for (at, row) in tight.iter().enumerate() {
-        for link in row.links.iter().filter(|link| row.support.contains(&link.item)) {
-            shares.entry(link.item).or_insert((link.cached, Vec::new())).1.push(at);
+/// The most broken cuts that a walk from some row finds.
+fn by_walks(tight: &[Tight], settings: &Settings) -> Vec<OddCut> {
+    let graph = Graph::new(tight);
+    let firsts = Vec::from_iter(0..tight.len());
+    let walk_from = |firsts: &[usize]| {
+        let mut is_odd = vec![false; graph.shares.len()];
+        firsts.iter().filter_map(|&first| graph.walk(first, &mut is_odd)).collect::<Vec<_>>()
+    };
+    let mut found = crew::map(settings, firsts.chunks(WALKS).collect(), walk_from).concat();
+    found.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let cut = |(_, rows): &(f32, Vec<usize>)| lifted(&rows.iter().map(|&at| &tight[at]).collect::<Vec<_>>());
+    found.iter().take(MOST_FOR_A_FILE).map(cut).collect()
+}
+
+/// The tight rows and the items that serve them, which are numbered from 0.
+struct Graph<'a> {
+    tight: &'a [Tight],
+    supports: Vec<Vec<usize>>,
+    shares: Vec<f32>,
+    rows_of: Vec<Vec<usize>>,
+}
+
+impl<'a> Graph<'a> {
+    fn new(tight: &'a [Tight]) -> Self {
+        let mut shares = BTreeMap::<Item, (f32, Vec<usize>)>::new();
+        for (at, row) in tight.iter().enumerate() {
+            for link in row.links.iter().filter(|link| row.support.contains(&link.item)) {
+                shares.entry(link.item).or_insert((link.cached, Vec::new())).1.push(at);
+            }
         }
+        let places: BTreeMap<Item, usize> = shares.keys().copied().zip(0..).collect();
+        let supports =
+            tight.iter().map(|row| row.support.iter().map(|item| places[item]).collect()).collect();
+        let (shares, rows_of) = shares.into_values().unzip();
+        Self { tight, supports, shares, rows_of }
     }
-    let places: BTreeMap<Item, usize> = shares.keys().copied().zip(0..).collect();
-    let supports: Vec<Vec<usize>> =
-        tight.iter().map(|row| row.support.iter().map(|item| places[item]).collect()).collect();
-    let (shares, rows_of): (Vec<f32>, Vec<Vec<usize>>) = shares.into_values().unzip();
-    let (mut found, mut is_odd) = (Vec::new(), vec![false; shares.len()]);
-    for first in 0..tight.len() {
-        let (mut rows, mut cost, mut slack, mut next) = (Vec::new(), 0.0, 0.0, Some(first));
-        while let Some(row) = next {
-            let added = |is_odd: &[bool], row: usize| {
-                let change = |&item: &usize| if is_odd[item] { -shares[item] } else { shares[item] };
-                tight[row].slack + supports[row].iter().map(change).sum::<f32>()
-            };
-            (cost, slack) = (cost + added(&is_odd, row), slack + tight[row].slack);
+
+    /// Adds the row that cancels an odd item at the least cost, until the cut is broken. Returns its cost and its
+    /// rows. No item `is_odd` before or after.
+    fn walk(&self, first: usize, is_odd: &mut [bool]) -> Option<(f32, Vec<usize>)> {
+        let Self { tight, supports, shares, rows_of } = self;
+        let added = |is_odd: &[bool], row: usize| {
+            let change = |&item: &usize| if is_odd[item] { -shares[item] } else { shares[item] };
+            tight[row].slack + supports[row].iter().map(change).sum::<f32>()
+        };
+        let (mut rows, mut cost, mut slack, mut row) = (Vec::new(), 0.0, 0.0, first);
+        let is_broken = loop {
+            (cost, slack) = (cost + added(is_odd, row), slack + tight[row].slack);
             supports[row].iter().for_each(|&item| is_odd[item] ^= true);
             rows.push(row);
-            if rows.len() % 2 == 1 && rows.len() > 1 && cost < 1.0 - 2.0 * VIOLATION {
-                found.push((cost, lifted(&rows.iter().map(|&at| &tight[at]).collect::<Vec<_>>())));
-                break;
+            let is_broken = rows.len() % 2 == 1 && rows.len() > 1 && cost < 1.0 - 2.0 * VIOLATION;
+            if is_broken || rows.len() == LONGEST_WALK || slack >= 1.0 {
+                break is_broken;
             }
             let odd = rows.iter().flat_map(|&row| &supports[row]).filter(|&&item| is_odd[item]);
             let options = odd
@@ -163,16 +199,13 @@ fn by_walks(tight: &[Tight]) -> Vec<OddCut> {
             let is_alive = |&(added, row): &(f32, usize)| {
                 rows.len() % 2 == 0 || cost + added > slack + tight[row].slack + VIOLATION
             };
-            let options = options.map(|&row| (added(&is_odd, row), row)).filter(is_alive);
-            next = options
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .map(|best| best.1)
-                .filter(|_| rows.len() < LONGEST_WALK && slack < 1.0);
-        }
+            let options = options.map(|&row| (added(is_odd, row), row)).filter(is_alive);
+            let Some(best) = options.min_by(|a, b| a.0.total_cmp(&b.0)) else { break false };
+            row = best.1;
+        };
         rows.iter().flat_map(|&row| &supports[row]).for_each(|&item| is_odd[item] = false);
+        is_broken.then_some((cost, rows))
     }
-    found.sort_by(|a, b| a.0.total_cmp(&b.0));
-    found.into_iter().map(|(_, cut)| cut).take(MOST_FOR_A_FILE).collect()
 }
 
 /// The cut of these rows. An uncached item that several of them could use joins for free.

@@ -129,6 +129,7 @@ fn play_rounds(
         let real = |ticks| Some(instance.in_cost_units(ticks).to_f64());
         settings.report_bounds(real(cost), real(bound));
         let settings = &settings.sooner_by(searches.iter().map(|it| it.brancher.time_owed()).sum());
+        tolerate(searches, gap * bound as f64);
         let open: Vec<_> = searches.iter_mut().filter(|search| search.is_open(settings)).collect();
         if open.is_empty() || (cost - bound) as f64 <= gap * cost as f64 {
             break;
@@ -142,6 +143,15 @@ fn play_rounds(
         }
     }
     Ok(())
+}
+
+/// Shares out the gap that the searches may leave, in proportion to their own. None ends by this alone, so each
+/// round makes progress.
+fn tolerate(searches: &mut [Search<'_>], allowed: f64) {
+    let share = allowed / searches.iter().map(Search::gap).sum::<Value>() as f64;
+    for search in searches.iter_mut().filter(|search| search.gap() > 0) {
+        search.bound.tolerance = ((share * search.gap() as f64) as Value).min(search.gap() - 1);
+    }
 }
 
 /// The cost of the incumbents together, and the bound on it.

@@ -38,11 +38,11 @@ impl<'a> Placer<'a> {
         incumbent: &mut Incumbent,
         settings: &Settings,
     ) -> Result<()> {
-        let is_open = |incumbent: &Incumbent| incumbent.saved() < bound.most_saved && !settings.should_stop();
+        let is_open = |incumbent: &Incumbent| incumbent.saved() < bound.goal() && !settings.should_stop();
         let answers = self.anneal(round, relaxation, bound, settings);
         let between = neighbourhood::between(self.network, answers.iter().chain([incumbent.answer()]));
         for answer in answers {
-            if incumbent.saved() < bound.most_saved {
+            if incumbent.saved() < bound.goal() {
                 incumbent.offer(answer);
             }
         }
@@ -83,7 +83,7 @@ impl<'a> Placer<'a> {
         (0..count).map(|_| self.random.random()).collect()
     }
 
-    /// The answers of some chains, up to the first that meets the bound.
+    /// The answers of some chains, up to the first that meets the goal.
     fn anneal(
         &mut self,
         round: u32,
@@ -92,14 +92,14 @@ impl<'a> Placer<'a> {
         settings: &Settings,
     ) -> Vec<Answer> {
         let (network, policy, shares) = (self.network, self.policy, &relaxation.point.x);
-        let first_optimal = AtomicUsize::new(usize::MAX);
+        let first_at_goal = AtomicUsize::new(usize::MAX);
         let run = |(chain, seed): (usize, u64)| {
-            let stop = || settings.should_stop() || first_optimal.load(Ordering::Relaxed) < chain;
-            let meets_bound = |answer: &Answer| {
-                if answer.saved == bound.most_saved {
-                    first_optimal.fetch_min(chain, Ordering::Relaxed);
+            let stop = || settings.should_stop() || first_at_goal.load(Ordering::Relaxed) < chain;
+            let meets_goal = |answer: &Answer| {
+                if answer.saved >= bound.goal() {
+                    first_at_goal.fetch_min(chain, Ordering::Relaxed);
                 }
-                answer.saved == bound.most_saved
+                answer.saved >= bound.goal()
             };
             if stop() {
                 return Vec::new();
@@ -110,7 +110,7 @@ impl<'a> Placer<'a> {
                 policy.rounding(network, round, random).map(|it| relaxation.rounded(it, random, settings));
             let rounded = polarised.as_ref().filter(|_| network.is_settled_by_placement());
             let rounded = rounded.map(|shares| network.route(network.densest(1.0, |item| shares[item])));
-            if rounded.as_ref().is_some_and(|it| meets_bound(it) || round == 0) {
+            if rounded.as_ref().is_some_and(|it| meets_goal(it) || round == 0) {
                 return Vec::from_iter(rounded);
             }
             let guide = Guide::near(
@@ -121,8 +121,8 @@ impl<'a> Placer<'a> {
                 &relaxation.working,
                 margin,
             );
-            let answer = anneal(network, &guide, schedule, bound.most_saved, random, &stop);
-            meets_bound(&answer);
+            let answer = anneal(network, &guide, schedule, bound.goal(), random, &stop);
+            meets_goal(&answer);
             rounded.into_iter().chain([answer]).collect()
         };
         let chains = self.seeds(policy.chains_with_twin(network, round)).into_iter().enumerate().collect();

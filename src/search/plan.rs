@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn is_open(&self, settings: &Settings) -> bool {
-        self.gap() > 0 && !self.brancher.is_exhausted && !settings.should_stop()
+        self.gap() > self.bound.tolerance && !self.brancher.is_exhausted && !settings.should_stop()
     }
 
     fn pack_greedily(&mut self, settings: &Settings) {

@@ -17,7 +17,7 @@ impl<'a> Pricer<'a> {
         Self { relaxation: Relaxation::new(network), policy }
     }
 
-    /// It stops early if the bound comes down to what is `saved`.
+    /// It stops early if the bound's goal comes down to what is `saved`.
     pub fn turn(&mut self, round: u32, bound: &mut Bound, saved: Value, settings: &Settings) {
         let Policy { cuts_from, cut_batches, .. } = *self.policy;
         if round == 0 {
@@ -28,7 +28,7 @@ impl<'a> Pricer<'a> {
         }
         for _ in 0..cut_batches.min(round + 1) {
             let before = bound.prices.bound;
-            let is_wanted = self.relaxation.network.link_count() >= cuts_from && bound.most_saved > saved;
+            let is_wanted = self.relaxation.network.link_count() >= cuts_from && bound.goal() > saved;
             let has_cuts = is_wanted && !settings.should_stop() && self.relaxation.add_cuts(settings);
             self.relax(round, bound, saved, settings);
             let gap = before - saved * self.relaxation.network.one;
@@ -43,7 +43,7 @@ impl<'a> Pricer<'a> {
         let (network, (mut steps, most_steps)) = (self.relaxation.network, self.policy.restart_steps);
         let (budget, enough) = self.policy.relaxing(network, round, bound.most_saved - saved);
         let (mut spent, mut prices) = (0, Prices::default());
-        while spent < budget && bound.most_saved > saved && !settings.should_stop() {
+        while spent < budget && bound.goal() > saved && !settings.should_stop() {
             self.relaxation.run(steps, settings);
             spent += steps;
             steps = (steps * 4 / 3).min(most_steps);

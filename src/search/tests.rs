@@ -575,6 +575,34 @@ fn neighbourhoods_mend_what_short_annealing_leaves() {
 }
 
 #[test]
+fn a_search_ends_within_the_gap_that_it_is_given() {
+    let mut unproven = 0;
+    for (instance, optimum) in rings(60).chain(general_instances(200).map(with_optimum)) {
+        let policy = Policy { rounds: u32::MAX, ..EAGER };
+        let found = search(&instance, None, 0.1, &policy, &Settings::default()).unwrap();
+        let (cost, bound) = (found.checked.cost_ticks(), found.bound_ticks().unwrap());
+        assert!(bound <= optimum && 10 * (cost - bound) <= cost, "{instance:?}");
+        unproven += usize::from(bound < cost);
+    }
+    assert!(unproven >= 10, "{unproven}");
+}
+
+#[test]
+fn networks_share_a_tolerance_in_proportion_to_their_gaps() {
+    let networks = networks(&rings(1).next().unwrap().0);
+    let tolerances = |allowed| {
+        let mut searches = [90, 30, 0].map(|gap| {
+            let mut search = Search::new(&networks[0], &Policy::TUNED, &Settings::default());
+            search.bound.most_saved = search.incumbent.saved() + gap;
+            search
+        });
+        tolerate(&mut searches, allowed);
+        searches.map(|search| search.bound.tolerance)
+    };
+    assert_eq!([0.0, 30.0, 120.0].map(tolerances), [[0, 0, 0], [22, 7, 0], [89, 29, 0]]);
+}
+
+#[test]
 fn a_search_of_rare_files_keeps_each_popular_file_at_all_stations() {
     let instance = json!({
         "files": 3,

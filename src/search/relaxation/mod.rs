@@ -158,7 +158,11 @@ impl<'a> Relaxation<'a> {
         groups.sort_unstable();
         let files = groups.chunk_by(|&a, &b| network.file(a) == network.file(b)).collect();
         let separate = |file: &[Group]| {
-            if settings.should_stop() { Vec::new() } else { cuts::separate(file.iter().map(shares)) }
+            if settings.should_stop() {
+                Vec::new()
+            } else {
+                cuts::separate(file.iter().map(shares), settings)
+            }
         };
         let mut found: Vec<OddCut> = crew::map(settings, files, separate).into_iter().flatten().collect();
         if found.is_empty() {

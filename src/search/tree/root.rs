@@ -11,6 +11,7 @@ use super::rows::CutRow;
 use super::solve::{Priced, Turn, solve};
 use super::{Open, Tree, packing};
 use crate::base::ids::IdVec;
+use crate::base::settings::Settings;
 use crate::search::cuts::{self, OddCut, Share};
 use crate::search::network::{Network, Station};
 use crate::search::prices::Prices;
@@ -107,7 +108,9 @@ impl<'a> Tree<'a> {
             let gap = latest.bound.total - turn.incumbent.saved() * self.core.network.one;
             let has_moved = (latest.bound.total - better.bound.total) as f64 >= STALLED.1 * gap as f64;
             (latest, stalled) = (better, if has_moved { 0 } else { stalled + 1 });
-            if stalled == STALLED.0 || !latest.point.as_ref().is_some_and(|(point, _)| self.cut_off(point)) {
+            if stalled == STALLED.0
+                || !latest.point.as_ref().is_some_and(|(point, _)| self.cut_off(point, turn.settings))
+            {
                 break;
             }
         }
@@ -151,9 +154,9 @@ impl<'a> Tree<'a> {
     }
 
     /// Gives the LP the cuts that its point breaks, and tells whether there were any.
-    fn cut_off(&mut self, point: &Point) -> bool {
+    fn cut_off(&mut self, point: &Point, settings: &Settings) -> bool {
         let (core, Some(lp)) = (&self.core, &mut self.lp) else { return false };
-        let odd = odd_cuts(core, point);
+        let odd = odd_cuts(core, point, settings);
         lp.add_odd_cuts(
             (self.odd_cuts.len()..).zip(&odd).map(|(number, cut)| CutRow::new(core, number, cut)),
         );
@@ -168,7 +171,7 @@ impl<'a> Tree<'a> {
     }
 }
 
-fn odd_cuts(core: &Core<'_>, point: &Point) -> Vec<OddCut> {
+fn odd_cuts(core: &Core<'_>, point: &Point, settings: &Settings) -> Vec<OddCut> {
     let share = |&link: &Link| {
         let path = core.links[link];
         let (cached, served) = (point.cached[path.free?] as f32, point.sent[link] / path.steps as f64);
@@ -178,5 +181,5 @@ fn odd_cuts(core: &Core<'_>, point: &Point) -> Vec<OddCut> {
         core.links_of.iter().map(|(bundle, links)| (core.members[bundle][0], links.iter().filter_map(share)));
     let shared: Vec<_> = groups.filter(|(_, links)| links.clone().count() > 1).collect();
     let files = shared.chunk_by(|a, b| core.network.file(a.0) == core.network.file(b.0));
-    files.flat_map(|groups| cuts::separate(groups.iter().cloned())).collect()
+    files.flat_map(|groups| cuts::separate(groups.iter().cloned(), settings)).collect()
 }
