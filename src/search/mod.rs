@@ -145,8 +145,8 @@ fn play_rounds(
     Ok(())
 }
 
-/// Shares out the gap that the searches may leave, in proportion to their own. None ends by this alone, so each
-/// round makes progress.
+/// Shares out the gap that the searches may leave, in proportion to their own. None ends by this
+/// alone, so each round makes progress.
 fn tolerate(searches: &mut [Search<'_>], allowed: f64) {
     let share = allowed / searches.iter().map(Search::gap).sum::<Value>() as f64;
     for search in searches.iter_mut().filter(|search| search.gap() > 0) {

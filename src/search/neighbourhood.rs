@@ -21,23 +21,20 @@ pub fn between<'a>(network: &Network, answers: impl Iterator<Item = &'a Answer>)
     network.items.ids().map(fixing).collect()
 }
 
-/// Keeps the most requested files where they are, so many that they have a `share` of the answer's items, and frees
-/// the `promising` items of the others. These are then guided by prices that suit the popular files' places.
+/// Keeps the popular files where they are: those of a `share` of the answer's items, taken by falling reach.
+/// Frees the `promising` items of the others, which then get prices that suit the popular files' places.
 pub fn rare_files(network: &Network, answer: &Answer, share: f32, promising: &Choice) -> Fixings {
     let cached = network.items.iter().filter(|&(item, _)| answer.choice[item]);
     let mut cached: Vec<&Candidate> = cached.map(|(_, candidate)| candidate).collect();
     cached.sort_by(|a, b| b.reach.total_cmp(&a.reach));
     let popular: HashSet<FileId> =
         cached[..(share * cached.len() as f32) as usize].iter().map(|it| it.file).collect();
-    let fixing = |(item, candidate): (Item, &Candidate)| match (
-        popular.contains(&candidate.file),
-        answer.choice[item],
-    ) {
+    let fixing = |item: Item| match (popular.contains(&network.items[item].file), answer.choice[item]) {
         (false, is_cached) if is_cached || promising[item] => Fixing::Free,
         (_, true) => Fixing::Cached,
         (_, false) => Fixing::Absent,
     };
-    network.items.iter().map(fixing).collect()
+    network.items.ids().map(fixing).collect()
 }
 
 /// For each station, the others that it shares groups with, each about as often as it does.

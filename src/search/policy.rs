@@ -221,7 +221,7 @@ impl Policy {
         ..Self::TUNED
     };
 
-    /// For a neighbourhood, whose bound only matters as a reason to stop.
+    /// For a neighbourhood, whose bound only matters as a reason to stop. Whole files make its prices a better guide.
     pub fn nested(&self) -> Self {
         Self {
             first_steps: self.first_steps / 2,

@@ -20,7 +20,7 @@ use crate::search::network::Item;
 const STEPS: usize = 10;
 /// An item leans up if it is above a random threshold, in a band of this width round one half.
 const NOISE: f32 = 0.6;
-/// The median split item has at most this reach, in the unit of [`Rounding::haste`].
+/// Haste counts reach in a unit in which the median split item has at most so much.
 const MEDIAN_REACH: f32 = 2.0;
 
 #[derive(Clone, Copy)]
@@ -94,7 +94,7 @@ impl Relaxation<'_> {
     }
 }
 
-/// A grain, unless the split items reach many. Haste would then settle all of them at once.
+/// The unit in which haste counts reach, in grains. With large counts, a grain would settle all items at once.
 fn reach_unit(shards: &[Shard]) -> f32 {
     let blocks = shards.iter().flat_map(|shard| &shard.items);
     let lanes = blocks.flat_map(|items| items.x.value.0.into_iter().zip(items.step.0));
