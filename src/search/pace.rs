@@ -23,7 +23,10 @@ impl Pace {
     /// The next stride, which is less than the `gap`. Both are in units, and the diver has taken `steps` in all.
     pub fn stride(&mut self, gap: Value, is_refuted: bool, steps: usize) -> Value {
         let spent = steps - std::mem::replace(&mut self.began, steps);
-        let is_steady = is_refuted && spent < FAST_GROWTH * std::mem::replace(&mut self.last_steps, spent);
+        let is_steady = is_refuted && spent < FAST_GROWTH * self.last_steps;
+        if is_refuted {
+            self.last_steps = spent;
+        }
         self.stride = if is_steady { self.stride.clamp(gap / STRIDES, gap - 1) } else { gap / STRIDES };
         self.stride
     }
