@@ -57,7 +57,7 @@ impl Network {
     }
 
     pub fn transported(&self, choice: &Choice) -> Vec<i64> {
-        let room = self.items_at.iter().map(|(_, items)| self.carried(i64::MAX, items[0]));
+        let room = self.stations.ids().map(|station| self.room(station));
         self.transported_into(choice, room, |item| self.items[item].station.index())
     }
 

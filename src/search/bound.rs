@@ -1,6 +1,6 @@
 //! The best bound that any worker has proven for a network.
 
-use super::network::{Item, Limit, Network, Station, Value};
+use super::network::{Item, Limit, Network, Value};
 use super::prices::Prices;
 use crate::base::ids::IdVec;
 use crate::base::settings::Settings;
@@ -46,11 +46,7 @@ impl Bound {
 
 /// At each station, a price for one limit at which no link pays, where that limit is then worth less than a cache.
 fn exhausting_prices(network: &Network) -> IdVec<Limit, i128> {
-    let mut best_saving = IdVec::<Station, Value>::filled(network.stations.len(), 0);
-    for (link, &item) in network.links.flat().iter().enumerate() {
-        let best = &mut best_saving[network.items[item].station];
-        *best = network.saving(link).max(*best);
-    }
+    let best_saving = network.best_savings();
     let mut prices = IdVec::filled(network.limits.len(), 0);
     let reaches: IdVec<Item, f32> = network.items.values().map(|candidate| candidate.reach).collect();
     for (station, items) in network.items_at.iter() {

@@ -1,5 +1,5 @@
-//! The worker that closes what the prices leave open: the diver, our own tree, the search of patterns, and
-//! now and then a solver on the core.
+//! The worker that closes what the prices leave open: the diver, our own tree, the searches of spreads and of
+//! patterns, and now and then a solver on the core.
 
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use super::network::{Network, Value};
 use super::patterns::Patterns;
 use super::policy::Policy;
 use super::relaxation::Relaxation;
+use super::spreads::Spreads;
 use super::tree::Tree;
 use crate::base::error::Result;
 use crate::base::settings::Settings;
@@ -23,6 +24,8 @@ pub struct Brancher<'a> {
     diver: Diver<'a>,
     /// Once it has had a turn: the search of patterns, if that suits the network.
     patterns: Option<Option<Patterns<'a>>>,
+    /// The same for the search of spreads.
+    spreads: Option<Option<Spreads<'a>>>,
     /// The round from which a solver may have its next turn.
     solver_round: u32,
     /// The tree has ended. Any gap that remains is finer than its prices.
@@ -38,6 +41,7 @@ impl<'a> Brancher<'a> {
             tree: None,
             diver,
             patterns: None,
+            spreads: None,
             solver_round: policy.solver_from,
             is_exhausted: false,
         }
@@ -63,9 +67,13 @@ impl<'a> Brancher<'a> {
         }
         let is_open =
             |incumbent: &Incumbent, most_saved| incumbent.saved() < most_saved && !settings.should_stop();
-        if let Some(steps) = self.diving(round) {
-            most_saved = self.diver.turn(steps, relaxation, most_saved, incumbent, settings);
+        if let Some(mut steps) = self.diving(round) {
             let lead = self.policy.lead(self.network);
+            if let Some(spreads) = self.spreads(bound, incumbent, settings) {
+                most_saved = spreads.turn(steps, most_saved, incumbent, settings)?;
+                steps >>= lead;
+            }
+            most_saved = self.diver.turn(steps, relaxation, most_saved, incumbent, settings);
             (effort, round) = (effort >> lead, round.saturating_sub(lead));
         }
         while is_open(incumbent, most_saved) && self.policy.asks_solver && round >= self.solver_round {
@@ -85,6 +93,19 @@ impl<'a> Brancher<'a> {
             most_saved = self.mix_patterns(round, bound, most_saved, incumbent, settings);
         }
         Ok(most_saved)
+    }
+
+    fn spreads(
+        &mut self,
+        bound: &Bound,
+        incumbent: &Incumbent,
+        settings: &Settings,
+    ) -> Option<&mut Spreads<'a>> {
+        let begin =
+            || Spreads::new(self.network, self.policy, &bound.prices, incumbent.answer(), settings.seed);
+        let spreads = self.spreads.get_or_insert_with(begin);
+        spreads.take_if(|it| it.is_over);
+        spreads.as_mut()
     }
 
     /// Until the tree has an LP, it starts from the latest prices each time.

@@ -7,7 +7,7 @@
 //!    each [`neighbourhood`] as a smaller network, which [`restrict`] makes.
 //! 5. Where a gap remains, the [`brancher`] grows a [`tree`] on what the prices leave open, which leaves a proof.
 //!    Unless only a certificate will do, the [`diver`] gets turns too, and so do a solver on the same [`core`] and
-//!    the search of [`patterns`].
+//!    the searches of [`spreads`] and of [`patterns`].
 //!
 //! Each improves the [`incumbent`] or the [`bound`]. The [`plan`] gives them turns, by a [`policy`].
 
@@ -36,6 +36,7 @@ mod pricer;
 mod prices;
 mod relaxation;
 mod restrict;
+mod spreads;
 #[cfg(test)]
 mod tests;
 mod tree;

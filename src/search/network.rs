@@ -292,6 +292,16 @@ impl Network {
         self.saving(self.links.span(group).start)
     }
 
+    /// The most that a step saves at each station.
+    pub fn best_savings(&self) -> IdVec<Station, Value> {
+        let mut savings = IdVec::<Station, Value>::filled(self.stations.len(), 0);
+        for (link, &item) in self.links.flat().iter().enumerate() {
+            let best = &mut savings[self.items[item].station];
+            *best = self.saving(link).max(*best);
+        }
+        savings
+    }
+
     /// A link's saving as a share of its group's best.
     #[inline]
     pub fn share_of_best(&self, group: Group, link: usize) -> f32 {
@@ -325,6 +335,11 @@ impl Network {
     pub fn carried(&self, steps: i64, item: Item) -> i64 {
         let fitting = self.uses(item).map(|(limit, usage)| self.limits[limit].amount / usage);
         fitting.fold(steps.into(), i128::min) as i64
+    }
+
+    /// The steps that a station can carry, where routing is a flow.
+    pub fn room(&self, station: Station) -> i64 {
+        self.carried(i64::MAX, self.items_at[station][0])
     }
 
     pub fn nothing(&self) -> Choice {

@@ -11,10 +11,9 @@ use super::bound::Bound;
 use super::incumbent::Incumbent;
 use super::neighbourhood::{self, Neighbours};
 use super::network::{Choice, Network};
-use super::plan::Search;
+use super::plan::search_within;
 use super::policy::Policy;
 use super::relaxation::Relaxation;
-use super::restrict::{Fixings, Part};
 use crate::base::crew;
 use crate::base::error::Result;
 use crate::base::settings::{Random, Settings, random};
@@ -48,10 +47,12 @@ impl<'a> Placer<'a> {
         }
         if round >= self.policy.recombining_from && is_open(incumbent) {
             let (rounds, seed) = (round.saturating_sub(1).max(2), self.random.random());
-            incumbent.offer(self.search_within(
+            incumbent.offer(search_within(
+                self.network,
                 &between,
                 incumbent.answer(),
                 rounds,
+                self.policy,
                 &settings.with_seed(seed),
             )?);
         }
@@ -138,7 +139,7 @@ impl<'a> Placer<'a> {
         let share = self.random.random_range(self.policy.popular_shares.0..self.policy.popular_shares.1);
         let fixings = neighbourhood::rare_files(self.network, from, share, promising);
         let settings = &settings.with_seed(self.random.random());
-        self.search_within(&fixings, from, self.policy.neighbourhood_rounds, settings)
+        search_within(self.network, &fixings, from, self.policy.neighbourhood_rounds, self.policy, settings)
     }
 
     fn search_districts(
@@ -154,32 +155,15 @@ impl<'a> Placer<'a> {
             let random = &mut random(seed, 1);
             let size = random.random_range(self.policy.district_sizes.0..=self.policy.district_sizes.1);
             let fixings = neighbours.districts(self.network, from, size, promising, random);
-            self.search_within(&fixings, from, self.policy.neighbourhood_rounds, &settings.with_seed(seed))
+            search_within(
+                self.network,
+                &fixings,
+                from,
+                self.policy.neighbourhood_rounds,
+                self.policy,
+                &settings.with_seed(seed),
+            )
         };
         crew::map(settings, seeds, run).into_iter().collect()
-    }
-
-    /// Runs the plan for some rounds on each part that the fixings leave. The answer is no worse than `from`.
-    fn search_within(
-        &self,
-        fixings: &Fixings,
-        from: &Answer,
-        rounds: u32,
-        settings: &Settings,
-    ) -> Result<Answer> {
-        let (parts, policy) = (self.network.restrict(fixings, Some(from)), self.policy.nested());
-        let run = |part: &Part| {
-            let mut search = Search::new(&part.network, &policy, settings);
-            search.incumbent.offer(part.share_of(from));
-            for round in 0..rounds {
-                if search.is_open(settings) {
-                    search.round(round, settings)?;
-                }
-            }
-            Ok(search.incumbent.into_answer())
-        };
-        let answers =
-            crew::map(settings, parts.iter().collect(), run).into_iter().collect::<Result<Vec<_>>>()?;
-        Ok(self.network.lift(fixings, Some(from), parts.iter().zip(answers)))
     }
 }

@@ -4,6 +4,7 @@
 //! that run side by side start from the same state and are merged in a fixed order, so the number of
 //! threads changes no answer.
 
+use super::answer::Answer;
 use super::bound::Bound;
 use super::brancher::Brancher;
 use super::greedy;
@@ -12,6 +13,7 @@ use super::network::{Network, Value};
 use super::placer::Placer;
 use super::policy::Policy;
 use super::pricer::Pricer;
+use super::restrict::{Fixings, Part};
 use crate::base::crew;
 use crate::base::error::Result;
 use crate::base::settings::Settings;
@@ -103,4 +105,28 @@ impl<'a> Search<'a> {
         incumbent.offer(own.into_answer());
         placed.and(branched)
     }
+}
+
+/// Runs the plan for some rounds on each part that the fixings leave. The answer is no worse than `from`.
+pub fn search_within(
+    network: &Network,
+    fixings: &Fixings,
+    from: &Answer,
+    rounds: u32,
+    policy: &Policy,
+    settings: &Settings,
+) -> Result<Answer> {
+    let (parts, policy) = (network.restrict(fixings, Some(from)), policy.nested());
+    let run = |part: &Part| {
+        let mut search = Search::new(&part.network, &policy, settings);
+        search.incumbent.offer(part.share_of(from));
+        for round in 0..rounds {
+            if search.is_open(settings) {
+                search.round(round, settings)?;
+            }
+        }
+        Ok(search.incumbent.into_answer())
+    };
+    let answers = crew::map(settings, parts.iter().collect(), run).into_iter().collect::<Result<Vec<_>>>()?;
+    Ok(network.lift(fixings, Some(from), parts.iter().zip(answers)))
 }

@@ -143,6 +143,13 @@ pub struct Policy {
     /// It closes a gap of so many units. Across a wider one it leaves more time to the placer: up to so many times.
     pub mixing_gap: i128,
     pub most_shrinking: i128,
+
+    /// The search of spreads takes most of the diver's turns where the mean file has at least this share of the groups
+    /// of the file with most, and where a survey of all files costs at most so many additions for each link.
+    pub least_density: f32,
+    pub most_surveying: usize,
+    /// Its effort for each link in place of one of the diver's steps, in additions.
+    pub spreading: u64,
 }
 
 impl Policy {
@@ -209,6 +216,9 @@ impl Policy {
         first_mixing: 8_000_000,
         mixing_gap: 8,
         most_shrinking: 8,
+        least_density: 0.3,
+        most_surveying: 100,
+        spreading: 8,
     };
 
     /// For a proof that anyone can check. Most of the time then belongs to the tree.
@@ -351,6 +361,13 @@ impl Policy {
         let is_due = round >= first_round && (least_links..=most_links).contains(&network.link_count());
         let has_large_core = network.has_equal_savings() || !network.limits.is_empty();
         (is_due && has_large_core).then(|| self.first_diving << round.min(LAST_DOUBLING))
+    }
+
+    /// Whether most users ask for most files, as they do with expected rates.
+    pub fn has_dense_demand(&self, network: &Network) -> bool {
+        let files = Vec::from_iter(network.demand.ids().map(|group| network.file(group)));
+        let groups = files.chunk_by(PartialEq::eq).map(<[_]>::len);
+        files.len() as f32 >= self.least_density * (groups.clone().count() * groups.max().unwrap_or(0)) as f32
     }
 
     /// The rounds that the tree and the solver are behind while the diver has turns.

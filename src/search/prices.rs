@@ -172,7 +172,7 @@ impl Prices {
     }
 
     /// What a step served by the item pays for its limits.
-    fn charge(&self, network: &Network, item: Item) -> i128 {
+    pub fn charge(&self, network: &Network, item: Item) -> i128 {
         // No use is above its limit's amount, so no product overflows; checking them is slow.
         let charges = network.uses(item).map(|(limit, usage)| self.limits[limit].wrapping_mul(usage));
         charges.fold(0, i128::saturating_add).min(i128::MAX / 2)

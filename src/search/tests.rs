@@ -18,7 +18,7 @@ use crate::testing::{
 };
 
 /// Five stations of one slot, and users between two of them: odd rings, whose relaxation is not whole.
-fn rings(count: u64) -> impl Iterator<Item = (Instance, Value)> {
+pub fn rings(count: u64) -> impl Iterator<Item = (Instance, Value)> {
     (0..count).map(|seed| {
         let mut random = random(seed, 0);
         let stations: Vec<_> =
@@ -242,6 +242,7 @@ const DIVING: Policy = Policy {
     neighbourhoods_from: u32::MAX,
     diving_from: (1, 0),
     diving_lag: 0,
+    least_density: f32::INFINITY,
     mixing_from: u32::MAX,
     first_branching: 0,
     asks_solver: false,
