@@ -52,6 +52,11 @@ impl<'a> Brancher<'a> {
         self.policy.diving(self.network, round).filter(|_| !self.diver.is_stuck())
     }
 
+    /// Whether the tree, which takes one thread, has little effort in this round, and a solver has no turn.
+    pub fn mostly_dives(&self, round: u32) -> bool {
+        self.diving(round).is_some() && round < self.policy.solver_from + self.policy.lead(self.network)
+    }
+
     /// Returns the most that any answer saves, as far as it knows.
     pub fn turn(
         &mut self,
@@ -149,7 +154,7 @@ impl<'a> Brancher<'a> {
         incumbent: &mut Incumbent,
         settings: &Settings,
     ) -> Result<Option<Value>> {
-        let is_narrow = most_saved - incumbent.saved() <= self.policy.narrow_gap * self.network.unit;
+        let is_narrow = self.policy.is_narrow(self.network, most_saved - incumbent.saved());
         let target = if is_narrow { most_saved } else { incumbent.saved() + self.network.unit };
         let largest = self.policy.largest_core(self.network, round, is_narrow);
         let Some(core) = Core::within(self.network, &bound.prices, target, largest) else { return Ok(None) };

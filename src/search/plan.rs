@@ -90,9 +90,12 @@ impl<'a> Search<'a> {
     /// The brancher's answer wins a tie. So once it has a proof, nothing that the placer finds can matter,
     /// and the placer is stopped. Returns the brancher's bound.
     fn branch_beside_placer(&mut self, round: u32, settings: &Settings) -> Result<Value> {
+        let is_narrow = self.policy.is_narrow(self.network, self.gap());
         let Self { incumbent, bound, pricer, placer, brancher, .. } = self;
+        // A proof would waste the placer's work. So a dive that may find one, and can use all threads, goes first.
+        let takes_turns = is_narrow && brancher.mostly_dives(round) && pricer.relaxation.keeps_busy(settings);
         let (mut own, (placing, halt)) = (incumbent.clone(), settings.haltable());
-        let branch = || {
+        let mut branch = || {
             let most_saved = brancher.turn(round, &pricer.relaxation, bound, &mut own, settings);
             most_saved.inspect(|&most_saved| {
                 if most_saved <= own.saved() {
@@ -100,8 +103,9 @@ impl<'a> Search<'a> {
                 }
             })
         };
-        let place = || placer.turn(round, &pricer.relaxation, bound, incumbent, &placing);
-        let (branched, placed) = crew::join(settings, branch, place);
+        let mut place = || placer.turn(round, &pricer.relaxation, bound, incumbent, &placing);
+        let (branched, placed) =
+            if takes_turns { (branch(), place()) } else { crew::join(settings, branch, place) };
         incumbent.offer(own.into_answer());
         placed.and(branched)
     }

@@ -379,6 +379,10 @@ impl Policy {
         self.first_branching << round.min(LAST_DOUBLING)
     }
 
+    pub fn is_narrow(&self, network: &Network, gap: Value) -> bool {
+        gap <= self.narrow_gap * network.unit
+    }
+
     /// The most links of a core that a solver gets in a round. A narrow gap does not make a packing easy.
     pub fn largest_core(&self, network: &Network, round: u32, is_narrow: bool) -> u64 {
         let (effort, links) = (self.branching(round), network.link_count() as u64);

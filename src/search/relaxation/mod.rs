@@ -190,6 +190,11 @@ impl<'a> Relaxation<'a> {
         self.shards.iter().flat_map(Shard::shares)
     }
 
+    /// Whether its steps have a shard for each thread.
+    pub fn keeps_busy(&self, settings: &Settings) -> bool {
+        self.shards.len() >= settings.thread_count()
+    }
+
     /// The links that a step passes, and the bytes that it reads and writes back.
     pub fn pass_size(&self) -> (usize, usize) {
         let links =

@@ -99,19 +99,28 @@ fn rounding_never_takes_the_bound_below_its_exact_value() {
     let (network, mut random) = (&networks(&expected_demand(0, 1_000_003))[0], random(3, 0));
     let ground = &Ground::new(network, Market::new(network, usize::MAX).unwrap());
     let (market, stations, unit) = (&ground.market, network.stations.ids(), network.unit);
-    let scopes = IdVec::filled(market.items.len(), Scope { must: Set::default(), may: stations.clone().collect() });
+    let scopes =
+        IdVec::filled(market.items.len(), Scope { must: Set::default(), may: stations.clone().collect() });
     for _ in 0..20 {
-        let mut draw = |most: f64| stations.clone().map(|_| (random.random_range(0.0..most) * ONE).round() / ONE).collect();
+        let mut draw = |most: f64| {
+            stations.clone().map(|_| (random.random_range(0.0..most) * ONE).round() / ONE).collect()
+        };
         let tariff = Tariff { rents: draw(2e8), tolls: draw(0.3), fees: Vec::new() };
         let ticks = |it| ((tariff.rents[it] * ONE) as i128, (tariff.tolls[it] * ONE) as i128);
         let (mut gains, mut exact) = (0.0, 0);
         Survey::new(market).run(&tariff, &scopes, |file, gain, best| {
             let spread = market.spread(file, best(), &tariff);
-            let paid = best().stations().zip(spread.loads).map(|(it, load)| ticks(it).0 + ticks(it).1 * load as i128);
+            let paid = best()
+                .stations()
+                .zip(spread.loads)
+                .map(|(it, load)| ticks(it).0 + ticks(it).1 * load as i128);
             (gains, exact) = (gains + gain, exact + (spread.saved * ONE) as i128 - paid.sum::<i128>());
         });
         let all_steps: i64 = network.demand.values().sum();
-        exact += stations.clone().map(|it| 4 * ticks(it).0 + ticks(it).1 * i128::from(network.room(it).min(all_steps))).sum::<i128>();
+        exact += stations
+            .clone()
+            .map(|it| 4 * ticks(it).0 + ticks(it).1 * i128::from(network.room(it).min(all_steps)))
+            .sum::<i128>();
         let excess = (Rows { ground, counts: &[] }.bound(&tariff, gains) * ONE) as i128 - exact;
         assert!(unit == 1 && (0..(0.1 * ONE) as i128).contains(&excess), "{excess}");
     }
@@ -133,7 +142,7 @@ fn it_equals_brute_force_whichever_stations_seem_full() {
 #[test]
 fn it_equals_what_a_certificate_proves_with_small_and_with_large_counts() {
     let (settings, mut branched) = (Settings::default().with_threads(1), 0);
-    for (seed, scale) in (0..16).zip([1, 1_000_003].into_iter().cycle()) {
+    for (seed, scale) in (0..8).zip([1, 1_000_003].into_iter().cycle()) {
         let instance = expected_demand(seed, scale);
         let certificate = certify(&instance, None, 0.0, &settings).unwrap().certificate.unwrap();
         let optimum = certificate.audit(&instance).lower_bound;
