@@ -75,8 +75,10 @@ impl<'a> Brancher<'a> {
         if let Some(mut steps) = self.diving(round) {
             let lead = self.policy.lead(self.network);
             if let Some(spreads) = self.spreads(bound, incumbent, settings) {
+                let gap = most_saved - incumbent.saved();
                 most_saved = spreads.turn(steps, most_saved, incumbent, settings)?;
-                steps >>= lead;
+                // The diver only stands back while they narrow the gap.
+                steps >>= if spreads.is_ahead && most_saved - incumbent.saved() < gap { lead } else { 0 };
             }
             most_saved = self.diver.turn(steps, relaxation, most_saved, incumbent, settings);
             (effort, round) = (effort >> lead, round.saturating_sub(lead));

@@ -96,7 +96,7 @@ impl Bags {
     /// A bag has at most so many stations.
     const LARGEST: usize = 12;
 
-    /// Each of the `cliques` will lie in one bag. The next to leave is the station that makes the fewest new neighbours.
+    /// Each of the `cliques` will lie in one bag. The next station to leave makes the fewest new neighbours.
     pub fn new(stations: usize, cliques: impl Iterator<Item = Set>) -> Option<Self> {
         let mut near: IdVec<Station, Set> = ids::<Station>(stations).map(Set::from).collect();
         for clique in cliques {

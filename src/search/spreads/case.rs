@@ -21,6 +21,8 @@ const MOST_OUTER: usize = 400;
 const MOST_FOLDED: usize = 250;
 /// A smaller gain is noise, in units.
 const LEAST_GAIN: f64 = 1e-4;
+/// Routing an answer takes as long as so many additions for each link.
+const ROUTING: usize = 200;
 /// Each amount is raised by about this, so that ties between rows do not stall the simplex method.
 const NUDGE: f64 = 1e-7;
 
@@ -227,7 +229,8 @@ impl Case {
     }
 
     /// Each station caches the files that it has most of in the mix.
-    pub fn answer(&self, network: &Network, desk: &Desk<'_>) -> Answer {
+    pub fn answer(&self, network: &Network, desk: &mut Desk<'_>) -> Answer {
+        desk.effort += ROUTING * network.link_count();
         let mut shares = IdVec::filled(network.items.len(), 0.0);
         let rivals = self.tableau.rivals().flat_map(|it| [(it.own, it.share), (it.key, -it.share)]);
         for (weight, share) in self.tableau.keys.values().map(|&key| (key, 1.0)).chain(rivals) {

@@ -4,9 +4,9 @@
 //! that cache it with the steps that they serve. Only slots and bandwidth have prices, and at those a [`survey`] of the
 //! [`market`] finds every file's best spread exactly. That needs equal sizes, a flow, and small [`bags`].
 //!
-//! A *full* station is one whose bandwidth has the price of its best saving. It adds all that bandwidth could save to the
-//! bound and is then left out, so the rest falls into parts that each have a [`quest`]. Where the parts' answers leave
-//! too little to fill such a station, it comes back. No certificate is kept.
+//! A *full* station is one whose bandwidth has the price of its best saving. It adds all that its bandwidth could
+//! save to the bound and is then left out, so the rest falls into parts that each have a [`quest`]. Where the parts'
+//! answers leave too little to fill such a station, it comes back. No certificate is kept.
 
 mod bags;
 mod branching;
@@ -36,6 +36,9 @@ use quest::Quest;
 
 /// A station seems full if a step there is charged this share of its best saving.
 const FULL: f64 = 0.97;
+/// While its bound is behind, it gets one part in so many of its effort. That happens where one file could take all of a
+/// station's bandwidth, which only the relaxation's caps prevent.
+const BEHIND: u64 = 8;
 
 pub struct Spreads<'a> {
     network: &'a Network,
@@ -46,6 +49,8 @@ pub struct Spreads<'a> {
     random: Random,
     /// The effort that it may still take.
     budget: i64,
+    /// After its last turn, no other worker had a better bound.
+    pub is_ahead: bool,
     /// It has nothing more to give.
     pub is_over: bool,
 }
@@ -85,6 +90,7 @@ impl<'a> Spreads<'a> {
             quests: Vec::new(),
             random: random(seed, 4),
             budget: 0,
+            is_ahead: true,
             is_over: false,
         };
         spreads.quests = spreads.quests_for_parts(start)?;
@@ -128,7 +134,8 @@ impl<'a> Spreads<'a> {
         settings: &Settings,
     ) -> Result<Value> {
         let effort = (steps as u64).saturating_mul(self.policy.spreading * self.network.link_count() as u64);
-        self.budget = self.budget.saturating_add_unsigned(effort);
+        self.budget =
+            self.budget.saturating_add_unsigned(if self.is_ahead { effort } else { effort / BEHIND });
         self.quests.iter_mut().for_each(|it| it.incumbent.offer(it.part.share_of(incumbent.answer())));
         loop {
             while self.budget > 0 && self.quests.iter().any(Quest::is_open) && !settings.should_stop() {
@@ -136,7 +143,8 @@ impl<'a> Spreads<'a> {
                 self.budget -=
                     crew::map(settings, open, |it| it.wave(settings) as i64).into_iter().sum::<i64>();
             }
-            most_saved = most_saved.min(self.total(Quest::most_saved));
+            let own = self.total(Quest::most_saved);
+            (self.is_ahead, most_saved) = (own <= most_saved, most_saved.min(own));
             let hoped = self.total(|it| it.incumbent.saved());
             let answer =
                 (hoped > incumbent.saved()).then(|| self.completed(incumbent.answer(), hoped, settings));

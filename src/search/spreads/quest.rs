@@ -23,8 +23,9 @@ const BEST_OF: usize = 10;
 const DIVING: f64 = 0.3;
 /// The share of its gap that a new case converges to.
 const SHARE: f64 = 0.02;
-/// A folded case takes about so many bytes, and so many more for each file. Past the last number, the search goes depth first.
+/// A folded case takes about so many bytes, and so many more for each file.
 const BYTES: (usize, usize) = (5_000, 24);
+/// Once the open cases take more, the search goes depth first.
 const MOST_BYTES: usize = 200_000_000;
 
 pub struct Quest {

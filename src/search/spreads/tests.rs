@@ -38,7 +38,8 @@ fn flows(count: u64) -> impl Iterator<Item = Instance> {
     general_instances(count).filter(|it| networks(it).iter().all(Network::is_settled_by_placement))
 }
 
-/// From empty caches, with the stations that `is_full` draws. Returns the cost, its bound and the stations that came back.
+/// From empty caches, with the stations that `is_full` draws. Returns the cost, its bound, and how many
+/// stations came back.
 fn alone(
     instance: &Instance,
     mut is_full: impl FnMut() -> bool,
