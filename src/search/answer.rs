@@ -57,7 +57,7 @@ impl Network {
     }
 
     pub fn transported(&self, choice: &Choice) -> Vec<i64> {
-        let room = self.stations.ids().map(|station| self.room(station));
+        let room = self.stations.ids().map(|station| self.throughput(station));
         self.transported_into(choice, room, |item| self.items[item].station.index())
     }
 

@@ -338,7 +338,7 @@ impl Network {
     }
 
     /// The steps that a station can carry, where routing is a flow.
-    pub fn room(&self, station: Station) -> i64 {
+    pub fn throughput(&self, station: Station) -> i64 {
         self.carried(i64::MAX, self.items_at[station][0])
     }
 

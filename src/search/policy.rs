@@ -110,7 +110,8 @@ pub struct Policy {
     pub lost_from: usize,
     pub first_period: usize,
     pub period_growth: usize,
-    /// While it dives, the tree and the solver are so many rounds behind.
+    /// While it dives, the tree and the solver are so many rounds behind. So is the diver itself while the search
+    /// of spreads gains.
     pub diving_lead: u32,
     /// Where the placement does not settle a network, a dive only tightens the bound. It then has no lead, starts
     /// so many rounds later, and leaves out a network of more links, whose steps are too slow.
@@ -125,7 +126,7 @@ pub struct Policy {
     /// The tree goes first, since what it settles has a certificate.
     pub solver_from: u32,
     /// Across a gap of so many units, a solver's cuts mostly settle a core at its first node, which
-    /// then takes only `narrow_effort` for each link.
+    /// then takes only `narrow_effort` for each link. A dive may settle it too, and so goes before the placer.
     pub narrow_gap: i128,
     pub narrow_effort: u64,
     /// A solver settles a core of so many links in a moment.

@@ -1,5 +1,6 @@
 //! A network as files that each choose a spread at given prices. Values count in the network's unit.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use foldhash::HashMap;
@@ -144,7 +145,8 @@ fn by_falling_reach(network: &Network) -> Lists<File, Item> {
     let items = Vec::from_iter(network.items.ids());
     let mut files = Vec::from_iter(items.chunk_by(|&a, &b| network.items[a].file == network.items[b].file));
     let reach = |items: &[Item]| items.iter().map(|&it| network.items[it].reach).sum::<f32>();
-    files.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
+    // Positive floats are ordered as their bits are.
+    files.sort_by_cached_key(|items| Reverse(reach(items).to_bits()));
     let mut lists = Lists::default();
     files.into_iter().for_each(|items| _ = lists.push(items.iter().copied()));
     lists

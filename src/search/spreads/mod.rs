@@ -121,7 +121,7 @@ impl<'a> Spreads<'a> {
 
     /// The most that the full stations save, and so much for each part.
     fn total(&self, of_part: impl Fn(&Quest) -> Value) -> Value {
-        let full = self.full_stations().map(|(it, saving)| saving * Value::from(self.network.room(it)));
+        let full = self.full_stations().map(|(it, saving)| saving * Value::from(self.network.throughput(it)));
         full.chain(self.quests.iter().map(of_part)).sum()
     }
 
@@ -190,7 +190,7 @@ impl<'a> Spreads<'a> {
     fn short_in(&self, answer: &Answer, settings: &Settings) -> Vec<Station> {
         let network = self.network;
         let is_short = |&(station, saving): &(Station, Value)| {
-            let room = network.stations.ids().map(|it| network.room(it) - i64::from(it == station));
+            let room = network.stations.ids().map(|it| network.throughput(it) - i64::from(it == station));
             let sent = network.transported_into(&answer.choice, room, |it| network.items[it].station.into());
             answer.saved - network.saved_by(&sent) < saving
         };

@@ -44,7 +44,7 @@ impl Ground {
         let all_steps: i64 = network.demand.values().sum();
         let room = |station| {
             let slots = network.stations[station].slots.expect("sizes are equal") as f64;
-            let steps = network.room(station).min(all_steps) as f64;
+            let steps = network.throughput(station).min(all_steps) as f64;
             Room { slots, steps, scale: slots / steps }
         };
         let total = (network.total / network.unit) as f64;

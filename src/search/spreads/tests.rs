@@ -120,7 +120,7 @@ fn rounding_never_takes_the_bound_below_its_exact_value() {
         let all_steps: i64 = network.demand.values().sum();
         exact += stations
             .clone()
-            .map(|it| 4 * ticks(it).0 + ticks(it).1 * i128::from(network.room(it).min(all_steps)))
+            .map(|it| 4 * ticks(it).0 + ticks(it).1 * i128::from(network.throughput(it).min(all_steps)))
             .sum::<i128>();
         let excess = (Rows { ground, counts: &[] }.bound(&tariff, gains) * ONE) as i128 - exact;
         assert!(unit == 1 && (0..(0.1 * ONE) as i128).contains(&excess), "{excess}");
