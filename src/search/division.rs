@@ -30,13 +30,13 @@ impl<S: Id> Division<S> {
         }
     }
 
-    /// The number of networks, and the place of each station that has a group. Both keep the stations' order.
-    pub fn places(mut self) -> (usize, IdVec<S, Option<Place>>) {
-        let (mut sizes, mut places) =
-            (Vec::new(), IdVec::<S, Option<Place>>::filled(self.is_used.len(), None));
-        for (station, _) in self.is_used.iter().filter(|(_, is_used)| **is_used) {
-            // A component's root is its first station.
-            let network = places[self.components.root(station)].map_or(sizes.len(), |root| root.network);
+    /// The number of networks, and the place of each station that has a group. Both follow the `order` of all stations.
+    pub fn places(mut self, order: impl Iterator<Item = S>) -> (usize, IdVec<S, Option<Place>>) {
+        let count = self.is_used.len();
+        let (mut sizes, mut of_root) = (Vec::new(), IdVec::filled(count, None));
+        let mut places = IdVec::filled(count, None);
+        for station in order.filter(|&station| self.is_used[station]) {
+            let network = *of_root[self.components.root(station)].get_or_insert(sizes.len());
             sizes.resize(sizes.len().max(network + 1), 0);
             places[station] = Some(Place { network, station: Station::new(sizes[network]) });
             sizes[network] += 1;

@@ -1,6 +1,6 @@
 //! The fast way to a proven optimum.
 //!
-//! 1. [`presolve`] merges requests and splits the instance into independent [`network`]s.
+//! 1. [`presolve`] merges requests and splits the instance into independent [`network`]s, in [`regions`].
 //! 2. [`greedy`] gives each a first [`answer`].
 //! 3. The [`pricer`] runs the [`relaxation`] for [`prices`], which prove a bound without a solver; [`cuts`] tighten it.
 //! 4. The [`placer`] rounds the relaxation and has [`anneal`] search the placements near it. It then searches
@@ -34,6 +34,7 @@ mod policy;
 mod presolve;
 mod pricer;
 mod prices;
+mod regions;
 mod relaxation;
 mod restrict;
 mod spreads;

@@ -217,7 +217,7 @@ impl Network {
     /// All groups and items, in stretches that are each worth a thread's waking.
     pub fn stretches(&self) -> impl Iterator<Item = Stretch> {
         // Each stretch also takes some work for every station.
-        let least = (2 * self.stations.len()).max(2_048);
+        let least = (2 * self.stations.len()).max(768);
         let (groups, items) = (self.demand.len(), self.items.values().as_slice());
         let from = move |group: usize, item: usize| {
             let last = self.file(Group::new((group + least).min(groups) - 1));

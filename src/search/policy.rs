@@ -76,7 +76,7 @@ pub struct Policy {
     pub first_sweeps: usize,
     /// In each of these rounds the number of chains doubles, in place of their length: recombining needs variety.
     pub more_chains: &'static [u32],
-    /// With so many links, threads are running but the relaxation takes only one. So a lone chain gets a *twin*.
+    /// With so many links, a lone chain of annealing leaves a thread idle, and a second, its *twin*, is worth its work.
     pub twins_for: (usize, usize),
     /// Chains take turns to move the items within a narrow and a wide margin of paying their way, in grains.
     pub margins: (f32, f32),

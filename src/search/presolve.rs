@@ -9,9 +9,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use prefetch_index::prefetch_index;
 
 use super::division::{Division, Place};
 use super::network::{Candidate, Item, Network, Shape, Value};
+use super::regions::{self, REGION};
 use crate::base::crew;
 use crate::base::ids::{Id, IdVec, Lists, id_type};
 use crate::base::settings::Settings;
@@ -24,6 +26,9 @@ id_type!(Band);
 
 /// Dealing entries out to more bands would leave the cache.
 const MOST_BANDS: usize = 1_024;
+
+/// A file's classes lie far apart, so each is fetched so many entries early.
+const AHEAD: usize = 6;
 
 /// One user's requests for one file.
 #[derive(Clone, Copy)]
@@ -54,7 +59,8 @@ impl Register {
 
 /// The networks of an instance, largest first.
 pub fn split(instance: &Instance, settings: &Settings) -> Vec<Network> {
-    let (class_of, classes) = classify(instance, settings);
+    let (mut class_of, mut classes) = classify(instance, settings);
+    let stations = order_by_region(instance, &mut class_of, &mut classes);
     let entries = sorted_entries(instance, class_of, settings);
     let (mut shapes, mut known) = (Lists::default(), HashMap::<Vec<i128>, Shape>::default());
     let shaped = |entries| {
@@ -64,7 +70,8 @@ pub fn split(instance: &Instance, settings: &Settings) -> Vec<Network> {
     };
     let files: Vec<_> = entries.flat().chunk_by(|a, b| a.file == b.file).map(shaped).collect();
     let empty = Network::empty(Arc::new(shapes), 1 << Certificate::precision_for(instance));
-    let mut networks = crew::map(settings, build(instance, &files, &classes, &empty), Network::indexed);
+    let networks = build(instance, &stations, &files, &classes, &empty);
+    let mut networks = crew::map(settings, networks, Network::indexed);
     networks.sort_by_key(|network| Reverse(network.link_count()));
     networks
 }
@@ -89,6 +96,23 @@ fn classify(instance: &Instance, settings: &Settings) -> (IdVec<UserId, Option<C
     });
     let (class_of, register) = merged.unwrap_or_default();
     (class_of.into_iter().collect(), register.classes)
+}
+
+/// Returns the stations by region, and numbers the classes to match. A single region keeps the instance's order.
+fn order_by_region(
+    instance: &Instance,
+    class_of: &mut IdVec<UserId, Option<Class>>,
+    classes: &mut Classes,
+) -> Vec<StationId> {
+    if instance.stations().len() <= REGION {
+        return instance.stations().collect();
+    }
+    let (stations, order) = regions::walk(instance.stations().len(), classes);
+    let (old, mut new) = (std::mem::take(classes), IdVec::filled(order.len(), None));
+    classes.reserve(old.len(), old.flat().len());
+    order.into_iter().for_each(|class| new[class] = Some(classes.push(old[class].iter().copied())));
+    class_of.values_mut().for_each(|class| *class = class.and_then(|it| new[it]));
+    stations
 }
 
 /// The entries on which something could be saved, by file, class and user.
@@ -128,13 +152,14 @@ fn divide(instance: &Instance, files: &[(&[Entry], Shape)], classes: &Classes) -
 /// The networks of each file's entries, which are not indexed.
 fn build(
     instance: &Instance,
+    stations: &[StationId],
     files: &[(&[Entry], Shape)],
     classes: &Classes,
     empty: &Network,
 ) -> Vec<Network> {
-    let (count, places) = divide(instance, files, classes).places();
+    let (count, places) = divide(instance, files, classes).places(stations.iter().copied());
     let mut networks = vec![empty.clone(); count];
-    for (id, place) in places.iter().filter_map(|(id, place)| Some((id, (*place)?))) {
+    for (id, place) in stations.iter().filter_map(|&id| Some((id, places[id]?))) {
         let limits = instance.limits(id).map(|(resource, amount)| (resource, amount as i128));
         networks[place.network].add_station(id, instance.room(id) as i128, limits);
     }
@@ -148,7 +173,12 @@ fn build(
     let mut links = Vec::new();
     for &(entries, shape) in files {
         let (file, weight) = (entries[0].file, instance.weight(entries[0].file));
+        let mut ahead = entries.iter().skip(AHEAD);
         for group in entries.chunk_by(|a, b| a.class == b.class) {
+            if let Some(coming) = ahead.nth(group.len() - 1) {
+                let first = classes.span(coming.class).start;
+                [0, 2, 4].into_iter().for_each(|at| prefetch_index(classes.flat(), first + at));
+            }
             let mut own = None;
             links.clear();
             for &(id, saving) in &classes[group[0].class] {

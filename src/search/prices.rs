@@ -255,7 +255,9 @@ impl Prices {
     }
 
     fn pack_caches(&mut self, network: &Network, settings: &Settings) {
-        let settings = &settings.with_threads(crew::threads_for(settings, network.items.len()));
+        /// Packing an item takes as long as a pass over so many small values.
+        const WORK: usize = 4;
+        let settings = &settings.with_threads(crew::threads_for(settings, WORK * network.items.len()));
         let pack = |station| Packed::best(network, station, &network.scored(station, |it| self.worth[it]));
         let packed = crew::map(settings, network.stations.ids().collect(), pack);
         packed.iter().flat_map(|it| &it.1).for_each(|&item| self.choice[item] = true);

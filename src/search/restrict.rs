@@ -122,7 +122,7 @@ impl<'a> Remains<'a> {
     }
 
     fn parts(&self, division: Division<Station>) -> Vec<Part> {
-        let (whole, (count, places)) = (self.whole, division.places());
+        let (whole, (count, places)) = (self.whole, division.places(self.whole.stations.ids()));
         let empty = |_| Part { network: whole.emptied(), items: IdVec::default(), links: Vec::new() };
         let mut parts: Vec<Part> = (0..count).map(empty).collect();
         for (station, place) in places.iter().filter_map(|(station, place)| Some((station, (*place)?))) {

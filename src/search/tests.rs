@@ -87,6 +87,28 @@ fn it_equals_brute_force_on_the_general_model() {
     assert_eq!(stages_reached(general_instances(600).map(with_optimum), &policy, &Settings::default()).1, 0);
 }
 
+/// Thirty instances side by side, with their stations dealt out in turn, are more than one region.
+#[test]
+fn stations_in_another_order_keep_the_optimum_and_its_certificate() {
+    let (parts, optima): (Vec<_>, Vec<_>) = rings(30).unzip();
+    let (mut stations, mut users) = (vec![json!(null); 5 * parts.len()], Vec::new());
+    for (nth, part) in parts.iter().enumerate() {
+        let place = |station| usize::from(station) * parts.len() + nth;
+        for n in part.stations() {
+            stations[place(n)] = json!({"id": place(n), "storage": 1, "bandwidth": part.bandwidth(n)});
+        }
+        for k in part.users() {
+            let asked = part.requests(k).iter().map(|&(i, count)| (part.file_name(i).into(), json!(count)));
+            let in_range = Vec::from_iter(part.in_range(k).iter().copied().map(place));
+            users.push(json!({"id": users.len(), "in_range": in_range, "requests": Map::from_iter(asked)}));
+        }
+    }
+    assert!(stations.len() > regions::REGION);
+    let whole = caching_json(&json!({"files": 3, "stations": stations, "users": users}).to_string());
+    let (case, policy) = ((whole, optima.iter().sum()), Policy { cuts_from: 0, ..Policy::CERTIFYING });
+    assert_eq!(stages_reached([case].into_iter(), &policy, &Settings::default()), (1, 0));
+}
+
 #[test]
 fn a_checker_that_is_set_up_last_certifies_the_same() {
     let late = Policy { early_audit_up_to: 0, ..Policy::CERTIFYING };
@@ -399,8 +421,8 @@ fn rounding_beats_taking_the_largest_shares_with_or_without_shedding() {
 #[test]
 fn the_number_of_threads_changes_no_answer() {
     let late_threads = Policy { threads_from: u64::MAX, late_threads_from: 1, ..MIXING };
-    // Large enough for its users, groups, items and shards to be shared out.
-    let large = Scenario { stations: 60, users: 40_000, files: 5_000, radius: 400.0, ..Scenario::default() };
+    // Large enough for its users, groups, items and shards to be shared out, and for two regions.
+    let large = Scenario { stations: 70, users: 40_000, files: 5_000, radius: 400.0, ..Scenario::default() };
     let brief = Policy { rounds: 1, first_steps: 50, first_sweeps: 1, early_audit_up_to: 0, ..Policy::TUNED };
     for (instance, policy) in [
         (large.generate(1).unwrap(), brief),

@@ -9,18 +9,14 @@ use std::ops::RangeInclusive;
 
 use super::hull::Hull;
 use super::shard::{CapRow, CutRow, Groups, Items, Links, Shard, Shelf};
-use super::{Point, Relaxation, STORAGE, hold};
+use super::{Point, Relaxation, STORAGE, hold, portions};
 use crate::base::crew;
 use crate::base::ids::{Id, Lists};
 use crate::base::settings::Settings;
 use crate::search::lanes::{Anchored, Lanes, WIDTH};
-use crate::search::network::{Group, Item, Network, Station, Stretch, approximately};
+use crate::search::network::{Group, Item, Station, Stretch, approximately};
 
-/// A shard with fewer links is not worth a thread's waking, nor one with fewer items for each station
-/// its spare lanes.
-const LEAST_LINKS: usize = 5_000;
-const LEAST_ITEMS: usize = 12;
-/// So many groups at a time are sorted by their number of links. More would scatter a file's links.
+/// So many groups at a time are sorted by their number of links. More would scatter a region's links.
 const SORTED: usize = 256 * WIDTH;
 /// The link of a spare lane.
 const SPARE: u32 = u32::MAX;
@@ -48,54 +44,16 @@ impl Notes {
     }
 }
 
-/// Some working groups, each with its number of working links, and the working items of the same files.
-type Portion<'a> = (&'a mut [(Group, u32)], &'a [Item]);
-
-/// Cuts between files, into at most `count` portions that take about equally long to step. A link, a group and an
-/// item take about as long as each other, and rare files have more groups and items for each link than popular ones.
-fn share_out<'a>(
-    network: &Network,
-    mut groups: &'a mut [(Group, u32)],
-    mut items: &'a [Item],
-    count: usize,
-) -> Vec<Portion<'a>> {
-    let mut before = vec![0];
-    before.extend(groups.iter().scan(0, |sum, group| {
-        *sum += 1 + group.1 as usize;
-        Some(*sum)
-    }));
-    // How many groups and items there are up to the end of an item's file.
-    let ends = |&item: &Item| {
-        let file = network.items[item].file;
-        let groups = groups.partition_point(|group| network.file(group.0) <= file);
-        (groups, items.partition_point(|&it| network.items[it].file <= file))
-    };
-    let work = |(groups, items): (usize, usize)| before[groups] + items;
-    let cut = |nth: usize| {
-        let due = work((groups.len(), items.len())) * nth / count;
-        items.get(items.partition_point(|item| work(ends(item)) < due)).map(ends)
-    };
-    let mut cuts: Vec<_> = (0..=count).map(|nth| cut(nth).filter(|_| nth > 0).unwrap_or_default()).collect();
-    cuts.dedup();
-    let portion = |pair: &[(usize, usize)]| {
-        groups.split_off_mut(..pair[1].0 - pair[0].0).zip(items.split_off(..pair[1].1 - pair[0].1))
-    };
-    cuts.windows(2).filter_map(portion).collect()
-}
-
 impl Relaxation<'_> {
     pub(super) fn lay_out(&mut self, settings: &Settings) {
         let network = self.network;
         let (groups, items): (Vec<_>, Vec<_>) =
             crew::map(settings, network.stretches().collect(), |it| self.working_in(it)).into_iter().unzip();
-        let (mut groups, items) = (groups.concat(), items.concat());
-        let links: usize = groups.iter().map(|group| group.1 as usize).sum();
-        let count = (links / LEAST_LINKS).min(items.len() / (LEAST_ITEMS * network.stations.len())).max(1);
-        // A power of two shares out evenly among the usual numbers of threads.
+        let (groups, items) = (groups.concat(), items.concat());
         // A hull needs all of a station's items together.
-        let count = if self.has_hulls { 1 } else { 1 << count.ilog2() };
+        let count = if self.has_hulls { 1 } else { portions::count(network, (&groups, &items)) };
         // Later files tend to be rarer, with their working items far apart. They take longest, so they begin first.
-        let portions = share_out(network, &mut groups, &items, count).into_iter().rev().collect();
+        let portions = portions::share_out(network, (&groups, &items), count).into_iter().rev().collect();
         let shards = crew::map(settings, portions, |(groups, items)| self.shard(groups, items));
         let norms: Vec<_>;
         (self.shards, norms) = shards.into_iter().rev().unzip();
@@ -119,11 +77,11 @@ impl Relaxation<'_> {
     }
 
     /// The shard of some files' working items and groups, with its part of each row's norm.
-    fn shard(&self, groups: &mut [(Group, u32)], items: &[Item]) -> (Shard, Vec<f64>) {
+    fn shard(&self, groups: &[(Group, u32)], items: &[Item]) -> (Shard, Vec<f64>) {
         let (first, last) = (items[0], items[items.len() - 1]);
         let noted = vec![(0.0, 0); last.index() + 1 - first.index()];
         let mut notes = Notes { first, items: noted, norms: vec![0.0; self.rows.len()] };
-        for &(group, _) in &*groups {
+        for &(group, _) in groups {
             let (weight, working) = (self.network.weight(group), self.working_links(group));
             working.for_each(|(_, item)| notes.of(item).0 += weight);
         }
@@ -131,7 +89,8 @@ impl Relaxation<'_> {
         let mut shard =
             Shard { first: (first.index(), groups[0].0.index()), activity, z_step, ..Shard::default() };
         self.lay_out_items(&mut shard, items, &mut notes);
-        self.lay_out_groups(&mut shard, groups, &mut notes);
+        self.lay_out_groups(&mut shard, groups, &notes);
+        self.weigh_links(&mut shard, &mut notes);
         self.lay_out_caps(&mut shard, first..=last, &notes);
         self.lay_out_cuts(&mut shard, first..=last, &notes);
         if self.has_hulls {
@@ -189,45 +148,66 @@ impl Relaxation<'_> {
         (shard.collected, shard.worth) = (vec![Default::default(); blocks], vec![Lanes::default(); blocks]);
     }
 
-    fn lay_out_groups(&self, shard: &mut Shard, groups: &mut [(Group, u32)], notes: &mut Notes) {
-        let (network, point) = (self.network, &self.point);
-        groups.chunks_mut(SORTED).for_each(|groups| groups.sort_by_key(|&(_, links)| Reverse(links)));
+    /// Where each group goes among the lanes: by region, and then beside those with about as many links.
+    /// Gives the shard its blocks of groups, which are yet to be filled.
+    fn seat_groups(&self, shard: &mut Shard, groups: &[(Group, u32)]) -> Vec<u32> {
+        let mut order = self.network.by_region(groups.iter().zip(0..).map(|(it, nth)| (it.0, (nth, it.1))));
+        order.chunks_mut(SORTED).for_each(|order| order.sort_by_key(|&(_, links)| Reverse(links)));
+        let block = |block: &[(u32, u32)]| Groups { links: block[0].1 as usize, ..Groups::default() };
+        shard.groups = order.chunks(WIDTH).map(block).collect();
+        shard.group_ids = order.iter().map(|&(nth, _)| groups[nth as usize].0).collect();
+        let mut seats = vec![0; groups.len()];
+        order.iter().zip(0..).for_each(|(&(nth, _), seat)| seats[nth as usize] = seat);
+        seats
+    }
+
+    /// The network is read in its own order, since scattered writes cost less than scattered reads.
+    fn lay_out_groups(&self, shard: &mut Shard, groups: &[(Group, u32)], notes: &Notes) {
+        let (network, point, seats) = (self.network, &self.point, self.seat_groups(shard, groups));
+        let mut firsts = vec![0];
+        shard.groups.iter().for_each(|block| firsts.push(firsts[firsts.len() - 1] + block.links));
         let spare = Links { column: [shard.item_ids.len() as u32; WIDTH], ..Links::default() };
-        shard.links = vec![spare; groups.chunks(WIDTH).map(|block| block[0].1 as usize).sum()];
+        shard.links = vec![spare; firsts[shard.groups.len()]];
         shard.link_ids = vec![SPARE; shard.links.len() * WIDTH];
-        shard.passed = vec![Default::default(); groups.iter().map(|it| it.1 as usize).max().unwrap_or(0)];
+        shard.passed = vec![Default::default(); shard.groups.iter().map(|it| it.links).max().unwrap_or(0)];
+        for (&(group, count), seat) in groups.iter().zip(seats) {
+            let (block, lane) = (seat as usize / WIDTH, seat as usize % WIDTH);
+            let own = &mut shard.groups[block];
+            (own.weight.0[lane], own.demand.0[lane]) = (network.weight(group), network.demand[group] as f32);
+            own.demand_by_weight.0[lane] = own.demand.0[lane] / own.weight.0[lane];
+            (own.step.0[lane], own.u.value.0[lane]) = (self.balance / count as f32, point.u[group]);
+            for (at, (link, item)) in (firsts[block]..).zip(self.working_links(group)) {
+                let links = &mut shard.links[at];
+                (links.f.value.0[lane], links.z.value.0[lane]) = (point.f[link], point.z[link]);
+                (links.saving.0[lane], links.column[lane]) =
+                    (network.share_of_best(group, link), notes.column(item));
+                shard.link_ids[at * WIDTH + lane] = link as u32;
+            }
+        }
+    }
+
+    /// Anchors the groups and links, and finds the links' steps, the columns' worths and the limits' norms.
+    fn weigh_links(&self, shard: &mut Shard, notes: &mut Notes) {
+        let network = self.network;
         // For each column: Σ λ_g² / W_g over its links, and whether it has limits.
         let mut loads = vec![0.0; shard.item_ids.len()];
         let is_limited = |item: &Option<Item>| item.is_some_and(|item| network.uses(item).next().is_some());
         let is_limited: Vec<bool> = shard.item_ids.iter().map(is_limited).collect();
-        shard.groups.reserve(groups.len().div_ceil(WIDTH));
-        shard.group_ids.reserve(groups.len());
-        let mut first = 0;
-        for block in groups.chunks(WIDTH) {
-            let mut own = Groups { links: block[0].1 as usize, ..Groups::default() };
-            for (lane, &(group, count)) in block.iter().enumerate() {
-                let (weight, demand) = (network.weight(group), network.demand[group] as f32);
-                (own.weight.0[lane], own.demand.0[lane]) = (weight, demand);
-                (own.demand_by_weight.0[lane], own.step.0[lane]) =
-                    (demand / weight, self.balance / count as f32);
-                own.u.value.0[lane] = point.u[group];
-                shard.group_ids.push(group);
-                for (at, (link, item)) in (first..).zip(self.working_links(group)) {
-                    let (links, column) = (&mut shard.links[at], notes.column(item) as usize);
-                    loads[column] += f64::from(demand) * f64::from(demand / weight);
-                    (links.f.value.0[lane], links.z.value.0[lane]) = (point.f[link], point.z[link]);
+        let mut rest = shard.links.as_mut_slice();
+        for groups in &mut shard.groups {
+            let own = rest.split_off_mut(..groups.links).unwrap_or_default();
+            for lane in 0..WIDTH {
+                let load = f64::from(groups.demand.0[lane]) * f64::from(groups.demand_by_weight.0[lane]);
+                for links in own.iter_mut().filter(|links| (links.column[lane] as usize) < is_limited.len()) {
+                    let column = links.column[lane] as usize;
+                    loads[column] += load;
                     links.step.0[lane] = 1.0 / (self.balance * (2.0 + f32::from(is_limited[column])));
-                    links.saving.0[lane] = network.share_of_best(group, link);
-                    links.column[lane] = column as u32;
-                    shard.worth[column / WIDTH].0[column % WIDTH] += weight * point.z[link];
-                    shard.link_ids[at * WIDTH + lane] = link as u32;
+                    shard.worth[column / WIDTH].0[column % WIDTH] +=
+                        groups.weight.0[lane] * links.z.value.0[lane];
                 }
             }
-            for links in &mut shard.links[first..first + own.links] {
-                (links.f, links.z) = (Anchored::at(links.f.value), Anchored::at(links.z.value));
-            }
-            first += own.links;
-            shard.groups.push(Groups { u: Anchored::at(own.u.value), ..own });
+            own.iter_mut().for_each(|it| (it.f, it.z) = (Anchored::at(it.f.value), Anchored::at(it.z.value)));
+            groups.u = Anchored::at(groups.u.value);
         }
         for (item, load) in shard.item_ids.iter().zip(loads).filter_map(|(item, load)| Some(((*item)?, load)))
         {
@@ -404,28 +384,5 @@ impl Shard {
     pub fn shares(&self) -> impl Iterator<Item = (Item, f32)> {
         let shares = self.items.iter().flat_map(|items| items.x.value.0);
         self.item_ids.iter().zip(shares).filter_map(|(item, x)| Some(((*item)?, x)))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::search::tests::networks;
-    use crate::study::Scenario;
-
-    #[test]
-    fn portions_hold_whole_files_and_about_equal_work() {
-        let network = &networks(&Scenario::default().generate(1).unwrap())[0];
-        let items: Vec<Item> = network.items.ids().collect();
-        let mut groups: Vec<_> = network.links.iter().map(|(group, it)| (group, it.len() as u32)).collect();
-        let all = network.link_count() + groups.len() + items.len();
-        let work = |(groups, items): &Portion<'_>| {
-            let links = || groups.iter().flat_map(|group| &network.links[group.0]);
-            assert!(links().all(|item| items.contains(item)));
-            links().count() + groups.len() + items.len()
-        };
-        let works: Vec<usize> = share_out(network, &mut groups, &items, 4).iter().map(work).collect();
-        assert_eq!((works.len(), works.iter().sum()), (4, all));
-        assert!(works.iter().all(|work| work.abs_diff(all / 4) < all / 40), "{works:?}");
     }
 }

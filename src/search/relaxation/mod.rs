@@ -13,6 +13,7 @@
 
 mod hull;
 mod layout;
+mod portions;
 mod rounding;
 mod shard;
 
