@@ -1,10 +1,8 @@
 //! The bound that the current prices give under the current decisions. It is kept by station, so
 //! that a change costs only the stations that it touches.
 
-use prefetch_index::prefetch_index;
-
 use super::knapsack::{Knapsack, Piece};
-use super::model::{Candidate, Entry, Item, Link, Model, Path, Variables, usable};
+use super::model::{Entry, Item, Link, Model, Path, Variables, most_steps, usable};
 use super::rows::{Term, Writer};
 use super::{Budget, Certificate, Flaw, ResourceId, Row, Split, StationId, add_product};
 use crate::base::crew;
@@ -159,7 +157,8 @@ impl<'a> Ledger<'a> {
     /// The most that bonus·x + margin·y can be for one item, if it is cached.
     pub fn piece(&mut self, station: StationId, item: Item) -> Result<Piece, Flaw> {
         self.budget.spend(self.work_of(station, item))?;
-        self.unpaid_piece(station, item, &mut Vec::new())
+        let served = |link| self.served[self.model.at[station].links[link].entry];
+        self.unpaid_piece(station, item, served, &mut Vec::new())
     }
 
     /// An item's links, and the priced resources beside bandwidth.
@@ -172,23 +171,24 @@ impl<'a> Ledger<'a> {
         &self,
         station: StationId,
         item: Item,
+        served: impl Fn(Link) -> i128,
         offers: &mut Vec<(i128, u64)>,
     ) -> Result<Piece, Flaw> {
         let (instance, Variables { items, links, .. }) = (self.model.instance, &self.model.at[station]);
-        let (account, Candidate { file, most_steps, .. }) = (&self.accounts[station], &items[item]);
-        let use_of = |sum, (resource, &used)| add_product(sum, used, instance.usage(*file, resource) as i128);
+        let (account, file) = (&self.accounts[station], items[item].file);
+        let use_of = |sum, (resource, &used)| add_product(sum, used, instance.usage(file, resource) as i128);
         let used = account.used.0.iter().try_fold(0, use_of)?;
         let offer = |link| {
-            let Path { entry, steps, saving, .. } = links[link];
-            let priced = self.served[entry] + used + account.routed.get(link);
+            let Path { steps, saving, .. } = links[link];
+            let priced = served(link) + used + account.routed.get(link);
             ((saving << self.certificate.precision) + priced, steps)
         };
         offers.clear();
         offers.extend(items[item].links().map(offer).filter(|&(margin, _)| margin > 0));
         let mut left = u64::MAX;
-        if self.certificate.capped {
+        if self.certificate.capped && !offers.is_empty() {
             offers.sort_unstable_by(|a, b| b.cmp(a));
-            left = *most_steps;
+            left = most_steps(instance, station, file);
         }
         let mut worth = account.cached.get(item);
         for &mut (margin, steps) in offers {
@@ -196,7 +196,7 @@ impl<'a> Ledger<'a> {
             worth = add_product(worth, margin, served.into())?;
             left -= served;
         }
-        Ok(Piece { worth, size: instance.size(*file) as i128 })
+        Ok(Piece { worth, size: instance.size(file) as i128 })
     }
 
     pub fn knapsack(&mut self, station: StationId) -> Result<Knapsack, Flaw> {
@@ -207,13 +207,13 @@ impl<'a> Ledger<'a> {
     /// With its work, which the budget has yet to pay for.
     fn unpaid_knapsack(&self, station: StationId) -> Result<(Knapsack, usize), Flaw> {
         let (instance, Variables { items, links, .. }) = (self.model.instance, &self.model.at[station]);
-        // The links' entries lie far apart.
-        links.values().for_each(|link| prefetch_index(self.served.values().as_slice(), link.entry.index()));
+        // The links' entries lie far apart. A loop without a branch fetches many at once.
+        let served: IdVec<Link, i128> = links.values().map(|link| self.served[link.entry]).collect();
         let (account, mut work) = (&self.accounts[station], items.len());
         let (mut packed, mut free, mut offers) = (Vec::new(), Vec::new(), Vec::new());
         for (item, &decided) in account.decided.iter().filter(|it| *it.1 != Some(false)) {
             let pieces = if decided.is_some() { &mut packed } else { &mut free };
-            pieces.push(self.unpaid_piece(station, item, &mut offers)?);
+            pieces.push(self.unpaid_piece(station, item, |link| served[link], &mut offers)?);
             work += self.work_of(station, item);
         }
         let sizes = items.values().map(|item| instance.size(item.file) as i128);

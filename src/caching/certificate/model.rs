@@ -24,8 +24,6 @@ id_type!(Link);
 
 pub struct Candidate {
     pub file: FileId,
-    /// The steps of the file that the station could carry.
-    pub most_steps: u64,
     links: Range<u32>,
 }
 
@@ -53,14 +51,14 @@ pub struct Variables {
 }
 
 impl Variables {
-    fn new(instance: &Instance, station: StationId, mut links: Vec<Path>) -> Self {
-        links.sort_unstable_by_key(|link| (link.file.index() as u64) << 32 | link.entry.index() as u64);
+    /// The `links` are in the order of their entries.
+    fn new(mut links: Vec<Path>) -> Self {
+        links.sort_by_cached_key(|link| link.file);
         let (mut items, mut start) = (IdVec::default(), 0);
         items.reserve(links.len());
         for own in links.chunk_by(|a, b| a.file == b.file) {
             let (file, end) = (own[0].file, start + own.len() as u32);
-            let most_steps = most_steps(instance, station, file);
-            items.push(Candidate { file, most_steps, links: start..end });
+            items.push(Candidate { file, links: start..end });
             start = end;
         }
         let savings = links.iter().map(|link| link.saving);
@@ -103,8 +101,7 @@ impl<'a> Model<'a> {
             let share = counts.len().div_ceil(settings.thread_count()).max(1);
             let shares = counts.values().as_slice().chunks(share).zip((0..).step_by(share)).collect();
             let links = crew::map(settings, shares, |(counts, first)| links_at(instance, first, counts));
-            let links = instance.stations().zip(links.into_iter().flatten()).collect();
-            crew::map(settings, links, |(station, links)| Variables::new(instance, station, links))
+            crew::map(settings, links.into_iter().flatten().collect(), Variables::new)
         };
         let (at, (stations_of, components)) = crew::join(settings, variables, || connections(instance));
         let (unit, at) = (at.iter().map(|it| it.unit).collect(), at.into_iter().collect());
@@ -190,7 +187,7 @@ fn can_serve(instance: &Instance, station: StationId, file: FileId) -> bool {
 }
 
 /// The steps of a file that a station could carry if it served nothing else.
-fn most_steps(instance: &Instance, station: StationId, file: FileId) -> u64 {
+pub fn most_steps(instance: &Instance, station: StationId, file: FileId) -> u64 {
     let steps = |resource| instance.capacity(station, resource).checked_div(instance.usage(file, resource));
     instance.resources().filter_map(steps).fold(instance.total_requests().into(), u128::min) as u64
 }
