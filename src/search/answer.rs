@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::network::{Choice, Group, Item, Limit, Network, Value, approximately};
 use crate::base::ids::{Id, IdVec};
-use crate::caching::{FileId, Instance, Route, Routing, Solution, StationId};
+use crate::caching::{FileId, Instance, Route, Routing, Solution, StationId, UserId};
 use crate::graph::Transport;
 
 #[derive(Clone)]
@@ -161,8 +161,10 @@ impl Answer {
     /// Deals each group's steps out to its users.
     pub fn add_routes(&self, network: &Network, instance: &Instance, routes: &mut Vec<Route>) {
         for (group, users) in network.users.iter() {
-            let file = network.file(group);
-            let mut waiting = users.iter().filter_map(|&user| Some((user, instance.entry(user, file)?.1)));
+            // The last user takes what is left, which spares most groups a look at the instance.
+            let Some((&last, others)) = users.split_last() else { continue };
+            let asked = |&user: &UserId| Some((user, instance.entry(user, network.file(group))?.1));
+            let mut waiting = others.iter().filter_map(asked).chain([(last, u64::MAX)]);
             let mut current = None;
             for (link, item) in network.links_of(group) {
                 let mut steps = self.sent[link] as u64;
@@ -170,7 +172,8 @@ impl Answer {
                     && let Some((user, asked)) = current.take().or_else(|| waiting.next())
                 {
                     let served = steps.min(asked);
-                    routes.push(Route::new(user, file, network.pair(item).0, served));
+                    let (station, file) = network.pair(item);
+                    routes.push(Route::new(user, file, station, served));
                     (steps, current) = (steps - served, (served < asked).then_some((user, asked - served)));
                 }
             }
