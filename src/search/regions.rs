@@ -14,7 +14,8 @@ id_type!(Region);
 /// What a step of the relaxation reads of so many stations fits the nearest cache.
 pub const REGION: usize = 64;
 
-/// All stations and all `sets` of them, as a breadth-first walk through the sets meets them (Cuthill and McKee, 1969).
+/// All stations and all `sets` of them, as a breadth-first walk through the sets meets them. That is the order of
+/// Cuthill and McKee (1969), without its sorting by degree.
 pub fn walk<S: Id, T>(stations: usize, sets: &Lists<S, (StationId, T)>) -> (Vec<StationId>, Vec<S>) {
     let members = sets.iter().flat_map(|(set, members)| members.iter().map(move |it| (it.0, set)));
     let sets_at = Lists::<StationId, S>::grouped(stations, members);
