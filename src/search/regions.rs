@@ -1,7 +1,6 @@
 //! An order of the stations in which neighbours are near each other. A pass over a large network in that order
 //! finds most of what it needs in the processor's cache.
 
-use std::collections::VecDeque;
 use std::mem::replace;
 
 use super::network::{Group, Network};
@@ -19,17 +18,20 @@ pub const REGION: usize = 64;
 pub fn walk<S: Id, T>(stations: usize, sets: &Lists<S, (StationId, T)>) -> (Vec<StationId>, Vec<S>) {
     let members = sets.iter().flat_map(|(set, members)| members.iter().map(move |it| (it.0, set)));
     let sets_at = Lists::<StationId, S>::grouped(stations, members);
-    let (mut is_visited, mut is_met) = (IdVec::filled(stations, false), IdVec::filled(sets.len(), false));
-    let (mut visited, mut met, mut near, mut all) = (Vec::new(), Vec::new(), VecDeque::new(), ids(stations));
-    while let Some(station) = near.pop_front().or_else(|| all.find(|&it| !replace(&mut is_visited[it], true)))
-    {
-        visited.push(station);
-        for &set in sets_at[station].iter().filter(|&&set| !replace(&mut is_met[set], true)) {
+    let (mut is_reached, mut is_met) = (IdVec::filled(stations, false), IdVec::filled(sets.len(), false));
+    let (mut reached, mut met, mut all) = (Vec::new(), Vec::new(), ids(stations));
+    let mut is_new = |station: &StationId| !replace(&mut is_reached[*station], true);
+    // The stations from `next` on are the queue. Where it is empty, another component begins.
+    for next in 0..stations {
+        if next == reached.len() {
+            reached.extend(all.find(&mut is_new));
+        }
+        for &set in sets_at[reached[next]].iter().filter(|&&set| !replace(&mut is_met[set], true)) {
             met.push(set);
-            near.extend(sets[set].iter().map(|it| it.0).filter(|&it| !replace(&mut is_visited[it], true)));
+            reached.extend(sets[set].iter().map(|it| it.0).filter(&mut is_new));
         }
     }
-    (visited, met)
+    (reached, met)
 }
 
 impl Network {

@@ -198,6 +198,7 @@ impl Relaxation<'_> {
             let own = rest.split_off_mut(..groups.links).unwrap_or_default();
             for lane in 0..WIDTH {
                 let load = f64::from(groups.demand.0[lane]) * f64::from(groups.demand_by_weight.0[lane]);
+                // The spare column comes after those of all items.
                 for links in own.iter_mut().filter(|links| (links.column[lane] as usize) < is_limited.len()) {
                     let column = links.column[lane] as usize;
                     loads[column] += load;
