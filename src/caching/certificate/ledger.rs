@@ -2,7 +2,7 @@
 //! that a change costs only the stations that it touches.
 
 use super::knapsack::{Knapsack, Piece};
-use super::model::{Entry, Item, Link, Model, Path, Variables, most_steps, usable};
+use super::model::{Entry, Item, Link, Model, Variables, most_steps, usable};
 use super::rows::{Term, Writer};
 use super::{Budget, Certificate, Flaw, ResourceId, Row, Split, StationId, add_product};
 use crate::base::crew;
@@ -69,7 +69,7 @@ impl<'a> Ledger<'a> {
             cached: Coefficients::none(),
             routed: Coefficients::none(),
             used: Coefficients::none(),
-            decided: IdVec::filled(variables.items.len(), None),
+            decided: IdVec::filled(variables.files.len(), None),
             known: None,
         };
         let mut ledger = Self {
@@ -157,34 +157,40 @@ impl<'a> Ledger<'a> {
     /// The most that bonus·x + margin·y can be for one item, if it is cached.
     pub fn piece(&mut self, station: StationId, item: Item) -> Result<Piece, Flaw> {
         self.budget.spend(self.work_of(station, item))?;
-        let served = |link| self.served[self.model.at[station].links[link].entry];
-        self.unpaid_piece(station, item, served, &mut Vec::new())
+        let demand = self.model.at[station].paths[item].iter().map(|path| self.demand(path.entry));
+        self.unpaid_piece(station, item, demand, &mut Vec::new())
+    }
+
+    /// The coefficient of an entry's links, and the steps that it asks for.
+    fn demand(&self, entry: Entry) -> (i128, u64) {
+        (self.served[entry], self.model.instance.entry_steps(entry.index()))
     }
 
     /// An item's links, and the priced resources beside bandwidth.
     fn work_of(&self, station: StationId, item: Item) -> usize {
-        self.model.at[station].items[item].links().len()
-            + self.accounts[station].used.0.len().saturating_sub(1)
+        self.model.at[station].paths[item].len() + self.accounts[station].used.0.len().saturating_sub(1)
     }
 
+    /// `demand` has [`Self::demand`] for each of the item's links.
     fn unpaid_piece(
         &self,
         station: StationId,
         item: Item,
-        served: impl Fn(Link) -> i128,
+        demand: impl Iterator<Item = (i128, u64)>,
         offers: &mut Vec<(i128, u64)>,
     ) -> Result<Piece, Flaw> {
-        let (instance, Variables { items, links, .. }) = (self.model.instance, &self.model.at[station]);
-        let (account, file) = (&self.accounts[station], items[item].file);
+        let (instance, Variables { files, paths, .. }) = (self.model.instance, &self.model.at[station]);
+        let (account, file) = (&self.accounts[station], files[item]);
         let use_of = |sum, (resource, &used)| add_product(sum, used, instance.usage(file, resource) as i128);
         let used = account.used.0.iter().try_fold(0, use_of)?;
-        let offer = |link| {
-            let Path { steps, saving, .. } = links[link];
-            let priced = served(link) + used + account.routed.get(link);
+        let weight = instance.weight(file);
+        let offer = |(link, (served, steps)): (usize, (i128, u64))| {
+            let saving = self.model.savings[paths.flat()[link].saving] * weight;
+            let priced = served + used + account.routed.get(Link::new(link));
             ((saving << self.certificate.precision) + priced, steps)
         };
         offers.clear();
-        offers.extend(items[item].links().map(offer).filter(|&(margin, _)| margin > 0));
+        offers.extend(paths.span(item).zip(demand).map(offer).filter(|&(margin, _)| margin > 0));
         let mut left = u64::MAX;
         if self.certificate.capped && !offers.is_empty() {
             offers.sort_unstable_by(|a, b| b.cmp(a));
@@ -206,17 +212,18 @@ impl<'a> Ledger<'a> {
 
     /// With its work, which the budget has yet to pay for.
     fn unpaid_knapsack(&self, station: StationId) -> Result<(Knapsack, usize), Flaw> {
-        let (instance, Variables { items, links, .. }) = (self.model.instance, &self.model.at[station]);
+        let (instance, Variables { files, paths, .. }) = (self.model.instance, &self.model.at[station]);
         // The links' entries lie far apart. A loop without a branch fetches many at once.
-        let served: IdVec<Link, i128> = links.values().map(|link| self.served[link.entry]).collect();
-        let (account, mut work) = (&self.accounts[station], items.len());
+        let demand: Vec<_> = paths.flat().iter().map(|path| self.demand(path.entry)).collect();
+        let (account, mut work) = (&self.accounts[station], files.len());
         let (mut packed, mut free, mut offers) = (Vec::new(), Vec::new(), Vec::new());
         for (item, &decided) in account.decided.iter().filter(|it| *it.1 != Some(false)) {
             let pieces = if decided.is_some() { &mut packed } else { &mut free };
-            pieces.push(self.unpaid_piece(station, item, |link| served[link], &mut offers)?);
+            let demand = demand[paths.span(item)].iter().copied();
+            pieces.push(self.unpaid_piece(station, item, demand, &mut offers)?);
             work += self.work_of(station, item);
         }
-        let sizes = items.values().map(|item| instance.size(item.file) as i128);
+        let sizes = files.values().map(|&file| instance.size(file) as i128);
         Ok((Knapsack::new(usable(instance.room(station) as i128, sizes), &packed, free)?, work))
     }
 

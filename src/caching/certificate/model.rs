@@ -7,7 +7,6 @@
 //! variables is a bound on all solutions.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use num_integer::Integer;
 
@@ -21,68 +20,61 @@ id_type!(Entry);
 // Each station numbers its own.
 id_type!(Item);
 id_type!(Link);
+id_type!(Saving);
 
-pub struct Candidate {
-    pub file: FileId,
-    links: Range<u32>,
-}
-
-impl Candidate {
-    pub fn links(&self) -> impl ExactSizeIterator<Item = Link> + use<> {
-        self.links.clone().map(|link| Link::new(link as usize))
-    }
-}
-
+/// A link. A large instance has millions, so its numbers are looked up.
+#[derive(Clone, Copy)]
 pub struct Path {
-    file: FileId,
     pub entry: Entry,
-    /// The steps that the user asks for, and the ticks that each saves.
-    pub steps: u64,
-    pub saving: i128,
+    pub saving: Saving,
 }
+
+/// The ticks that a step saves on a file of weight 1.
+type Savings = IdVec<Saving, i128>;
 
 /// One station's variables, in the order of their files and then of their entries.
+#[derive(Default)]
 pub struct Variables {
-    pub items: IdVec<Item, Candidate>,
-    pub links: IdVec<Link, Path>,
+    pub files: IdVec<Item, FileId>,
+    /// A [`Link`] is a place among all of them.
+    pub paths: Lists<Item, Path>,
     /// The gcd of the links' savings, and the largest.
     unit: i128,
     pub most_saving: i128,
 }
 
 impl Variables {
-    /// The `links` are in the order of their entries.
-    fn new(mut links: Vec<Path>) -> Self {
-        links.sort_by_cached_key(|link| link.file);
-        let (mut items, mut start) = (IdVec::default(), 0);
-        items.reserve(links.len());
-        for own in links.chunk_by(|a, b| a.file == b.file) {
-            let (file, end) = (own[0].file, start + own.len() as u32);
-            items.push(Candidate { file, links: start..end });
-            start = end;
+    fn new(instance: &Instance, savings: &Savings, mut links: Vec<(FileId, Path)>) -> Self {
+        links.sort_unstable_by_key(|(file, path)| (file.index() as u64) << 32 | path.entry.index() as u64);
+        let (items, mut new) = (links.chunk_by(|a, b| a.0 == b.0), Self::default());
+        let count = items.clone().count();
+        new.files.reserve(count);
+        new.paths.reserve(count, links.len());
+        for own in items {
+            new.files.push(own[0].0);
+            new.paths.push(own.iter().map(|link| link.1));
+            for saving in own.iter().map(|&(file, path)| savings[path.saving] * instance.weight(file)) {
+                (new.unit, new.most_saving) = (gcd(new.unit, saving), saving.max(new.most_saving));
+            }
         }
-        let savings = links.iter().map(|link| link.saving);
-        Self {
-            items,
-            unit: savings.clone().fold(0, gcd),
-            most_saving: savings.fold(0, i128::max),
-            links: links.into_iter().collect(),
-        }
+        new
     }
 
     pub fn item(&self, file: FileId) -> Option<Item> {
-        self.items.values().as_slice().binary_search_by_key(&file, |item| item.file).ok().map(Item::new)
+        self.files.values().as_slice().binary_search(&file).ok().map(Item::new)
     }
 
     pub fn link(&self, file: FileId, entry: Entry) -> Option<Link> {
-        let links = self.links.values().as_slice();
-        links.binary_search_by_key(&(file, entry), |link| (link.file, link.entry)).ok().map(Link::new)
+        let item = self.item(file)?;
+        let nth = self.paths[item].binary_search_by_key(&entry, |path| path.entry).ok()?;
+        Some(Link::new(self.paths.span(item).start + nth))
     }
 }
 
 pub struct Model<'a> {
     pub instance: &'a Instance,
     pub at: IdVec<StationId, Variables>,
+    pub savings: Savings,
     /// Where each entry has links.
     pub stations_of: Lists<Entry, StationId>,
     /// Stations are in one set if a user's requests for a file, or a cut, join them. Its first station names it.
@@ -95,17 +87,15 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// The model without cuts.
     pub fn new(instance: &'a Instance, settings: &Settings) -> Self {
-        let counts = entries_in_range(instance);
-        // Each thread reads all entries, and keeps the links of its share of the stations.
-        let variables = || {
-            let share = counts.len().div_ceil(settings.thread_count()).max(1);
-            let shares = counts.values().as_slice().chunks(share).zip((0..).step_by(share)).collect();
-            let links = crew::map(settings, shares, |(counts, first)| links_at(instance, first, counts));
-            crew::map(settings, links.into_iter().flatten().collect(), Variables::new)
-        };
-        let (at, (stations_of, components)) = crew::join(settings, variables, || connections(instance));
+        let Links { at, savings, stations_of } = Links::of(instance);
+        let variables = |links| Variables::new(instance, &savings, links);
+        let (at, components) = crew::join(
+            settings,
+            || crew::map(settings, at.into_iter().collect(), variables),
+            || components(instance, &stations_of),
+        );
         let (unit, at) = (at.iter().map(|it| it.unit).collect(), at.into_iter().collect());
-        Self { instance, at, stations_of, set_of: IdVec::default(), sets: BTreeMap::new(), unit }
+        Self { instance, at, savings, stations_of, set_of: IdVec::default(), sets: BTreeMap::new(), unit }
             .divided(components)
     }
 
@@ -145,39 +135,43 @@ impl<'a> Model<'a> {
     }
 }
 
-/// The links of a user's requests for a file, at the stations that are `wanted`, each with what a step saves.
-fn links_of(
-    instance: &Instance,
-    (user, file): (UserId, FileId),
-    wanted: impl Fn(StationId) -> bool,
-) -> impl Iterator<Item = (StationId, i128)> {
-    let weight = instance.weight(file);
-    let links =
-        instance.savings(user).filter(move |&(n, _)| wanted(n) && weight > 0 && can_serve(instance, n, file));
-    links.map(move |(station, saving)| (station, saving * weight))
+/// All links, by station and by entry.
+struct Links {
+    at: IdVec<StationId, Vec<(FileId, Path)>>,
+    savings: Savings,
+    stations_of: Lists<Entry, StationId>,
 }
 
-/// The links of some stations in a row, which have at most these `counts` of them.
-fn links_at(instance: &Instance, first: usize, counts: &[usize]) -> Vec<Vec<Path>> {
-    let mut links: Vec<_> = counts.iter().copied().map(Vec::with_capacity).collect();
-    let wanted = |station: StationId| (first..first + counts.len()).contains(&station.index());
-    for (entry, (user, file, steps)) in instance.entries().enumerate() {
-        for (station, saving) in links_of(instance, (user, file), wanted) {
-            links[station.index() - first].push(Path { file, entry: Entry::new(entry), steps, saving });
+impl Links {
+    fn of(instance: &Instance) -> Self {
+        let mut at: IdVec<_, _> = entries_in_range(instance).into_iter().map(Vec::with_capacity).collect();
+        let (mut savings, mut stations_of, mut in_range) = (Savings::default(), Lists::default(), Vec::new());
+        stations_of.reserve(instance.entry_count(), instance.link_count() as usize);
+        for user in instance.users() {
+            in_range.clear();
+            for (station, ticks) in instance.savings(user) {
+                let same = savings.ids().next_back().filter(|&last| savings[last] == ticks);
+                in_range.push((station, same.unwrap_or_else(|| savings.push(ticks))));
+            }
+            for &(file, _) in instance.requests(user) {
+                let (entry, is_weighed) = (Entry::new(stations_of.len()), instance.weight(file) > 0);
+                let own = in_range.iter().filter(|link| is_weighed && can_serve(instance, link.0, file));
+                stations_of.push(own.map(|&(station, saving)| {
+                    at[station].push((file, Path { entry, saving }));
+                    station
+                }));
+            }
         }
+        Self { at, savings, stations_of }
     }
-    links
 }
 
-/// The stations of each entry's links, and the sets that they join.
-fn connections(instance: &Instance) -> (Lists<Entry, StationId>, Components<StationId>) {
-    let (mut stations_of, mut components) = (Lists::default(), Components::new(instance.stations().len()));
-    stations_of.reserve(instance.entry_count(), instance.link_count() as usize);
-    for (user, file, _) in instance.entries() {
-        let entry = stations_of.push(links_of(instance, (user, file), |_| true).map(|link| link.0));
-        stations_of[entry].windows(2).for_each(|pair| components.join(pair[0], pair[1]));
-    }
-    (stations_of, components)
+/// The sets of stations that the entries join.
+fn components(instance: &Instance, stations_of: &Lists<Entry, StationId>) -> Components<StationId> {
+    let mut components = Components::new(instance.stations().len());
+    let pairs = stations_of.iter().flat_map(|(_, stations)| stations.windows(2));
+    pairs.for_each(|pair| components.join(pair[0], pair[1]));
+    components
 }
 
 /// Whether a station has room for the file, and could carry one step of it.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::model::{Candidate, Entry, Item, Link, Model, usable};
+use super::model::{Entry, Item, Link, Model, usable};
 use super::{Budget, Cut, FileId, Flaw, ResourceId, Split, StationId, UserId, add_product};
 
 #[derive(Clone, Copy)]
@@ -44,10 +44,10 @@ impl Writer<'_> {
     pub fn resource(&mut self, station: StationId, resource: ResourceId) -> Result<(), Flaw> {
         let model = self.model;
         let Ok(capacity) = i128::try_from(model.instance.capacity(station, resource)) else { return Ok(()) };
-        let usage = |item: &Candidate| model.instance.usage(item.file, resource) as i128;
-        let items = &model.at[station].items;
-        self.budget.spend(items.len())?;
-        self.term(Term::Constant(station), usable(capacity, items.values().map(usage)))?;
+        let usage = |&file: &FileId| model.instance.usage(file, resource) as i128;
+        let files = &model.at[station].files;
+        self.budget.spend(files.len())?;
+        self.term(Term::Constant(station), usable(capacity, files.values().map(usage)))?;
         self.term(Term::Used(station, resource), 1)
     }
 
