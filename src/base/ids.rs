@@ -141,10 +141,10 @@ impl<I: Id, T> IndexMut<I> for IdVec<I, T> {
     }
 }
 
-/// One list for each `I`, stored end to end.
+/// One list for each `I`, stored end to end. Like ids, their items are counted in 32 bits.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lists<I, T> {
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     items: Vec<T>,
     index: PhantomData<I>,
 }
@@ -155,13 +155,14 @@ impl<I: Id, T> Lists<I, T> {
     where
         T: Copy,
     {
-        let mut starts = vec![0; count + 1];
+        let mut starts = vec![0_u32; count + 1];
         entries.clone().for_each(|(id, _)| starts[id.index() + 1] += 1);
         (0..count).for_each(|list| starts[list + 1] += starts[list]);
-        let mut items = entries.clone().next().map_or(Vec::new(), |(_, any)| vec![any; starts[count]]);
+        let mut items =
+            entries.clone().next().map_or(Vec::new(), |(_, any)| vec![any; starts[count] as usize]);
         let mut next = starts.clone();
         for (id, item) in entries {
-            items[next[id.index()]] = item;
+            items[next[id.index()] as usize] = item;
             next[id.index()] += 1;
         }
         Self { starts, items, index: PhantomData }
@@ -169,7 +170,7 @@ impl<I: Id, T> Lists<I, T> {
 
     pub fn push(&mut self, list: impl IntoIterator<Item = T>) -> I {
         self.items.extend(list);
-        self.starts.push(self.items.len());
+        self.starts.push(self.items.len().try_into().expect("the stated limits bound all lists"));
         I::new(self.len() - 1)
     }
 
@@ -189,13 +190,13 @@ impl<I: Id, T> Lists<I, T> {
 
     pub fn lists_mut(&mut self) -> impl Iterator<Item = &mut [T]> {
         let mut rest = &mut self.items[..];
-        self.starts.windows(2).filter_map(move |pair| rest.split_off_mut(..pair[1] - pair[0]))
+        self.starts.windows(2).filter_map(move |pair| rest.split_off_mut(..(pair[1] - pair[0]) as usize))
     }
 
     /// Where list `id` lies in [`Self::flat`].
     #[inline]
     pub fn span(&self, id: I) -> std::ops::Range<usize> {
-        self.starts[id.index()]..self.starts[id.index() + 1]
+        self.starts[id.index()] as usize..self.starts[id.index() + 1] as usize
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (I, &[T])> + Clone {

@@ -103,7 +103,11 @@ impl<I: Id> Names<I> {
     pub fn name(&self, id: I) -> Cow<'_, str> {
         match id.index().checked_sub(self.numbered).and_then(|at| self.listed.get_index(at)) {
             Some((key, spelling)) => Cow::Borrowed(spelling.as_ref().unwrap_or(key)),
-            None => Cow::Owned([&self.prefix, itoa::Buffer::new().format(id.index() + 1)].concat()),
+            None => {
+                let mut buffer = itoa::Buffer::new();
+                let number = buffer.format(id.index() + 1);
+                Cow::Owned(String::with_capacity(self.prefix.len() + number.len()) + &self.prefix + number)
+            }
         }
     }
 
