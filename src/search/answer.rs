@@ -18,10 +18,11 @@ pub struct Answer {
 impl Network {
     /// The choice with its best routing, or with a greedy one where the best is NP-hard to find.
     pub fn route(&self, choice: Choice) -> Answer {
-        self.complete(choice, vec![0; self.link_count()])
+        self.complete(choice, Vec::new())
     }
 
     /// As [`Self::route`], but a greedy routing first keeps what it can of the steps `wanted` on each link.
+    /// Links past the end of that list want none.
     pub fn complete(&self, mut choice: Choice, wanted: Vec<i64>) -> Answer {
         self.fit_storage(&mut choice);
         let sent = match self.routing {
@@ -69,22 +70,25 @@ impl Network {
         sink: impl Fn(Item) -> usize,
     ) -> Vec<i64> {
         let mut transport = Transport::new(room);
-        transport.reserve(self.links.flat().iter().filter(|&&item| choice[item]).count());
-        let cached = |group| self.links_of(group).filter(|&(_, item)| choice[item]);
+        let links = self.links.flat().iter().zip(0..);
+        let cached: Vec<u32> = links.filter(|&(&item, _)| choice[item]).map(|(_, link)| link).collect();
+        transport.reserve(cached.len());
+        let mut rest = cached.as_slice();
         for (group, &demand) in self.demand.iter() {
-            transport.add(demand, cached(group).map(|(link, item)| (sink(item), self.saving(link))));
+            let end = self.links.span(group).end as u32;
+            let own;
+            (own, rest) = rest.split_at(rest.iter().take_while(|&&link| link < end).count());
+            let way = |&link: &u32| (sink(self.links.flat()[link as usize]), self.saving(link as usize));
+            transport.add(demand, own.iter().map(way));
         }
         let mut sent = vec![0; self.link_count()];
-        self.demand
-            .ids()
-            .flat_map(cached)
-            .zip(transport.solve())
-            .for_each(|((link, _), steps)| sent[link] = steps);
+        cached.iter().zip(transport.solve()).for_each(|(&link, steps)| sent[link as usize] = steps);
         sent
     }
 
     /// Grants the wanted steps, then any others, by falling saving for their share of the limits.
     fn packed(&self, choice: &Choice, mut wanted: Vec<i64>) -> Vec<i64> {
+        wanted.resize(self.link_count(), 0);
         let mut links: Vec<(Group, usize, Item)> = Vec::new();
         for (group, &demand) in self.demand.iter() {
             let mut left = demand;

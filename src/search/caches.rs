@@ -1,9 +1,7 @@
 //! A station's choice: its best few items where they have one size, and a knapsack where they do not.
 
-use std::cmp::Reverse;
-
 use super::network::{Cache, Candidate, Choice, Item, Network, Station, approximately};
-use crate::base::ids::IdVec;
+use crate::base::ids::{Id, Lists};
 use crate::graph::knapsack::{self, Packing};
 
 /// The states that all knapsacks of one pass share: enough for a hard one of 10,000 items.
@@ -38,24 +36,21 @@ impl Network {
     pub fn densest(&self, storages: f64, score: impl Fn(Item) -> f32) -> Choice {
         let mut choice: Choice = self.items.values().map(|candidate| candidate.is_pinned).collect();
         // Positive floats are ordered as their bits are.
-        let density = |(item, candidate): (Item, &Candidate)| match score(item) {
-            score if score > 0.0 && !candidate.is_pinned => {
-                (score / approximately(self.size(item))).to_bits()
-            }
-            _ => 0,
+        let ranked = |(item, candidate): (Item, &Candidate)| {
+            let score = Some(score(item)).filter(|&score| score > 0.0 && !candidate.is_pinned)?;
+            let density = (score / approximately(self.size(item))).to_bits();
+            Some((candidate.station, (item, density))).filter(|_| density > 0)
         };
-        let densities: IdVec<Item, u32> = self.items.iter().map(density).collect();
-        let rank = |&(item, density): &(Item, i128)| (Reverse(density), item);
-        for (station, cache) in self.stations.iter() {
-            let mut ranked = self.scored(station, |item| densities[item].into());
+        let mut ranked = Lists::grouped(self.stations.len(), self.items.iter().filter_map(ranked));
+        let rank = |&(item, density): &(Item, u32)| u64::from(!density) << 32 | item.index() as u64;
+        for (cache, mut ranked) in self.stations.values().zip(ranked.lists_mut()) {
             let most = cache.slots.map_or(usize::MAX, |slots| (storages * slots as f64) as usize + 1);
             if most < ranked.len() {
-                ranked.select_nth_unstable_by_key(most, rank);
-                ranked.truncate(most);
+                ranked = ranked.select_nth_unstable_by_key(most, rank).0;
             }
             ranked.sort_unstable_by_key(rank);
             let mut room = cache.storage + ((storages - 1.0) * cache.storage as f64) as i128;
-            for (item, _) in ranked {
+            for &mut (item, _) in ranked {
                 choice[item] = self.size(item) <= room;
                 room -= if choice[item] { self.size(item) } else { 0 };
             }

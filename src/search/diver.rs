@@ -269,6 +269,6 @@ impl<'a> Diver<'a> {
 impl Node<'_> {
     fn run(&mut self, settings: &Settings) {
         self.relaxation.run(STEPS, settings);
-        self.value = self.relaxation.value();
+        self.value = self.relaxation.value(settings);
     }
 }

@@ -91,11 +91,8 @@ fn search(
     let (is_closed, mut solved) = crew::with_pool(settings, |settings| {
         let began = Instant::now();
         let is_audit_early = instance.link_count() <= policy.early_audit_up_to;
-        let (networks, auditor) = crew::join(
-            settings,
-            || presolve::split(instance, settings),
-            || is_audit_early.then(|| Auditor::new(instance, settings)),
-        );
+        let early_auditor = || is_audit_early.then(|| Auditor::new(instance, settings));
+        let (networks, auditor) = presolve::split_beside(instance, settings, early_auditor);
         let finishing = began.elapsed() + FINISHING * instance.link_count() as u32;
         let settings = &settings.sooner_by(finishing);
         let begin = |network| {
@@ -107,7 +104,7 @@ fn search(
         play_rounds(instance, &mut searches, gap, late_threads, policy, settings)?;
         let is_closed = searches.iter().all(|search| search.gap() == 0);
         let ending = Ending::of(instance, searches, settings)?;
-        // The certificate's checker needs as much memory again.
+        // A checker that is set up late then reuses their memory.
         drop(networks);
         Ok((is_closed, ending.checked(instance, auditor, policy, settings)?))
     })?;

@@ -29,8 +29,8 @@ pub struct Policy {
     /// With fewer links, threads cost more than they save, except from this round on.
     pub threads_from: u64,
     pub late_threads_from: u32,
-    /// With at most so many, the certificate's checker is set up beside presolve. With more it waits for the
-    /// search to give back its memory.
+    /// With at most so many, the certificate's checker is set up beside presolve, which adds a fifth to the peak
+    /// of memory. With more it waits for the search to give back its own.
     pub early_audit_up_to: u64,
     /// Earlier rounds are short and often the last, so their tree waits for what annealing finds.
     pub side_by_side_from: u32,
@@ -161,7 +161,7 @@ impl Policy {
         checking_allowed: (Duration::from_millis(250), Duration::from_millis(1_500)),
         threads_from: 2_000,
         late_threads_from: 3,
-        early_audit_up_to: 500_000,
+        early_audit_up_to: 5_000_000,
         side_by_side_from: 4,
         greedy_up_to: 500_000,
         greedy_gap: 100,

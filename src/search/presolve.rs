@@ -59,7 +59,25 @@ impl Register {
 
 /// The networks of an instance, largest first.
 pub fn split(instance: &Instance, settings: &Settings) -> Vec<Network> {
-    let (mut class_of, mut classes) = classify(instance, settings);
+    split_beside(instance, settings, || ()).0
+}
+
+/// The same, with some other `work` beside the part that takes one thread.
+pub fn split_beside<T: Send>(
+    instance: &Instance,
+    settings: &Settings,
+    work: impl FnOnce() -> T + Send,
+) -> (Vec<Network>, T) {
+    let (class_of, classes) = classify(instance, settings);
+    crew::join(settings, || split_classified(instance, class_of, classes, settings), work)
+}
+
+fn split_classified(
+    instance: &Instance,
+    mut class_of: IdVec<UserId, Option<Class>>,
+    mut classes: Classes,
+    settings: &Settings,
+) -> Vec<Network> {
     let stations = order_by_region(instance, &mut class_of, &mut classes);
     let entries = sorted_entries(instance, class_of, settings);
     let (mut shapes, mut known) = (Lists::default(), HashMap::<Vec<i128>, Shape>::default());

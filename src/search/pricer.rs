@@ -48,7 +48,7 @@ impl<'a> Pricer<'a> {
             spent += steps;
             steps = (steps * 4 / 3).min(most_steps);
             self.relaxation.reprice(&mut prices, settings);
-            let error = (prices.bound as f64 / network.one as f64 - self.relaxation.value()).abs();
+            let error = (prices.bound as f64 / network.one as f64 - self.relaxation.value(settings)).abs();
             let has_grown = spent < budget
                 && !settings.should_stop()
                 && self.relaxation.revise(&prices, error * self.policy.least_gain, settings);

@@ -504,7 +504,7 @@ fn a_part_of_a_file_gets_only_that_part_of_the_bandwidth() {
     (0..10).for_each(|_| relaxation.run(200, &settings));
     let (prices, mut certificate) = (relaxation.prices(&settings), Certificate::zero(&instance));
     assert_eq!(prices.most_saved(network), 2 * 104 + 2 * 103);
-    assert!((relaxation.value() - 414.0).abs() < 0.5, "{}", relaxation.value());
+    assert!((relaxation.value(&settings) - 414.0).abs() < 0.5, "{}", relaxation.value(&settings));
     prices.record(network, &instance, &mut certificate);
     assert_eq!(certificate.audit(&instance).lower_bound, least_cost(&instance));
 }

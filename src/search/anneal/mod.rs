@@ -216,9 +216,10 @@ impl<const R: usize> Annealer<'_, R> {
 
     fn answer(&self, is_cached: &IdVec<Pick, bool>, parcels: &IdVec<Parcel, ParcelState<R>>) -> Answer {
         let network = self.network;
-        let (mut choice, mut sent): (Choice, _) = (network.nothing(), vec![0; network.link_count()]);
+        let (mut choice, mut sent): (Choice, _) = (network.nothing(), Vec::new());
         self.items.iter().for_each(|(pick, &item)| choice[item] = is_cached[pick]);
         if network.routing == Routing::Packing {
+            sent.resize(network.link_count(), 0);
             for (parcel, &(group, steps)) in parcels.values().zip(self.contents.values()) {
                 let taken =
                     network.links_of(group).find(|&(_, item)| network.items[item].station == parcel.station);

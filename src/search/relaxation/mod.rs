@@ -17,6 +17,8 @@ mod portions;
 mod rounding;
 mod shard;
 
+use std::ops::Range;
+
 use super::cuts::{self, OddCut, Share};
 use super::lanes::{Anchored, WIDTH};
 use super::network::{Cache, Choice, Group, Item, Limit, Network, Station, approximately};
@@ -113,7 +115,20 @@ impl<'a> Relaxation<'a> {
     /// A copy without the cuts that have no price, which would only slow its steps.
     pub fn trimmed(&self) -> Self {
         let cuts = self.cuts.iter().filter(|&&(_, price)| price > 0.0).cloned().collect();
-        Self { cuts, shards: Vec::new(), ..self.clone() }
+        Self { cuts, ..self.without_shards() }
+    }
+
+    fn without_shards(&self) -> Self {
+        Self {
+            point: self.point.clone(),
+            working: self.working.clone(),
+            rows: self.rows.clone(),
+            cuts: self.cuts.clone(),
+            cap_prices: self.cap_prices.clone(),
+            decided: self.decided.clone(),
+            shards: Vec::new(),
+            ..*self
+        }
     }
 
     /// From now on, a working item is cached or is not.
@@ -179,9 +194,12 @@ impl<'a> Relaxation<'a> {
 
     /// The Lagrangian at the current point. Its distance from the LP's value is the product of the primal
     /// and the dual error, so it is a good estimate long before the prices prove as much.
-    pub fn value(&mut self) -> f64 {
-        self.shards.iter_mut().for_each(|shard| shard.charge_limits(&self.rows));
-        let of_shards = self.shards.iter().map(|shard| shard.lagrangian(&self.rows));
+    pub fn value(&mut self, settings: &Settings) -> f64 {
+        let of_shard = |shard: &mut Shard| {
+            shard.charge_limits(&self.rows);
+            shard.lagrangian(&self.rows)
+        };
+        let of_shards = crew::map(settings, self.shards.iter_mut().collect(), of_shard).into_iter();
         let of_rows = self.rows.iter().map(|row| f64::from(row.price.value));
         of_shards.chain(of_rows).sum::<f64>() * f64::from(self.network.grain)
     }
@@ -240,20 +258,19 @@ impl<'a> Relaxation<'a> {
         let surplus =
             |item| worth(item) - rents[network.items[item].station] * approximately(network.size(item));
         let pays = |item| self.has_hulls || surplus(item) > ENTERS;
-        let (mut enters, mut gain) = (network.nothing(), 0.0);
-        for item in
-            network.items.ids().filter(|&item| prices.choice[item] && !self.working[item] && pays(item))
-        {
-            (enters[item], gain) = (true, gain + if self.has_hulls { f32::INFINITY } else { surplus(item) });
-        }
+        let entering_in = |items: Range<usize>| {
+            let chosen = items.map(Item::new).filter(|&item| prices.choice[item] & !self.working[item]);
+            chosen.filter(|&item| pays(item)).collect::<Vec<_>>()
+        };
+        let entering = crew::map(settings, crew::shares(settings, network.items.len()), entering_in).concat();
+        let gains = entering.iter().map(|&item| if self.has_hulls { f32::INFINITY } else { surplus(item) });
+        let gain = gains.fold(0.0, |sum, gain| sum + gain);
         if f64::from(gain * network.grain) <= least {
             return false;
         }
-        if self.has_hulls {
-            // The runners-up come along, or they would enter one by one.
-            let near = network.densest(RUNNERS_UP, worth);
-            near.iter().for_each(|(item, &is_near)| enters[item] |= is_near);
-        }
+        // With hulls the runners-up come along, or they would enter one by one.
+        let mut enters = if self.has_hulls { network.densest(RUNNERS_UP, worth) } else { network.nothing() };
+        entering.into_iter().for_each(|item| enters[item] = true);
         let stays = |item| {
             self.working[item] && (self.point.x[item] > 0.0 || self.has_hulls || surplus(item) > -LEAVES)
         };
