@@ -38,7 +38,22 @@ impl<'a> Placer<'a> {
         settings: &Settings,
     ) -> Result<()> {
         let is_open = |incumbent: &Incumbent| incumbent.saved() < bound.goal() && !settings.should_stop();
-        let answers = self.anneal(round, relaxation, bound, settings);
+        let seeds = self.seeds(self.policy.chains_with_twin(self.network, round));
+        let rare_seeds = self.seeds(self.policy.rare_searches(self.network, round));
+        // Each search of the rare files starts from the last, so they take one thread and leave the rest to the chains.
+        let search_rare_files = || -> Result<()> {
+            for seed in rare_seeds {
+                if is_open(incumbent) {
+                    let from = incumbent.answer();
+                    incumbent.offer(self.search_rare_files(&relaxation.working, from, seed, settings)?);
+                }
+            }
+            Ok(())
+        };
+        let (searched, answers) = crew::join(settings, search_rare_files, || {
+            self.anneal(round, seeds, relaxation, bound, settings)
+        });
+        searched?;
         let between = neighbourhood::between(self.network, answers.iter().chain([incumbent.answer()]));
         for answer in answers {
             if incumbent.saved() < bound.goal() {
@@ -55,11 +70,6 @@ impl<'a> Placer<'a> {
                 self.policy,
                 &settings.with_seed(seed),
             )?);
-        }
-        for _ in 0..self.policy.rare_searches(self.network, round) {
-            if is_open(incumbent) {
-                incumbent.offer(self.search_rare_files(&relaxation.working, incumbent.answer(), settings)?);
-            }
         }
         let (batches, side_by_side) = self.policy.districts(self.network, round);
         if batches > 0 && is_open(incumbent) {
@@ -86,8 +96,9 @@ impl<'a> Placer<'a> {
 
     /// The answers of some chains, up to the first that meets the goal.
     fn anneal(
-        &mut self,
+        &self,
         round: u32,
+        seeds: Vec<u64>,
         relaxation: &Relaxation<'_>,
         bound: &Bound,
         settings: &Settings,
@@ -126,19 +137,19 @@ impl<'a> Placer<'a> {
             meets_goal(&answer);
             rounded.into_iter().chain([answer]).collect()
         };
-        let chains = self.seeds(policy.chains_with_twin(network, round)).into_iter().enumerate().collect();
-        crew::map(settings, chains, run).into_iter().flatten().collect()
+        crew::map(settings, seeds.into_iter().enumerate().collect(), run).into_iter().flatten().collect()
     }
 
     fn search_rare_files(
-        &mut self,
+        &self,
         promising: &Choice,
         from: &Answer,
+        seed: u64,
         settings: &Settings,
     ) -> Result<Answer> {
-        let share = self.random.random_range(self.policy.popular_shares.0..self.policy.popular_shares.1);
+        let share = random(seed, 1).random_range(self.policy.popular_shares.0..self.policy.popular_shares.1);
         let fixings = neighbourhood::rare_files(self.network, from, share, promising);
-        let settings = &settings.with_seed(self.random.random());
+        let settings = &settings.with_seed(seed);
         search_within(self.network, &fixings, from, self.policy.neighbourhood_rounds, self.policy, settings)
     }
 

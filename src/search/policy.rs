@@ -345,7 +345,7 @@ impl Policy {
     }
 
     /// The searches of the rare files in a round. With equal sizes they gain nothing over districts.
-    pub fn rare_searches(&self, network: &Network, round: u32) -> u64 {
+    pub fn rare_searches(&self, network: &Network, round: u32) -> usize {
         let late = round.checked_sub(self.neighbourhoods_from).filter(|_| !network.has_equal_sizes());
         late.map_or(0, |late| 1 << late.min(LAST_DOUBLING))
     }
