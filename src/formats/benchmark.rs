@@ -36,7 +36,7 @@ pub struct ReadOptions {
     pub input_format: Option<Layout>,
     /// The capacity, where such a file has the word `capacity` in its place.
     pub capacity: Option<u64>,
-    /// The most threads for a large caching instance in JSON. It takes two, unless this is 1.
+    /// The most threads for a large caching instance in JSON. It never takes more than three.
     pub threads: Option<std::num::NonZeroUsize>,
 }
 

@@ -121,6 +121,33 @@ fn a_long_list_gives_the_same_instance_and_the_same_first_error_on_any_number_of
     }
 }
 
+/// The list is long enough to be cut into pieces.
+#[test]
+fn a_long_list_is_read_alike_however_it_is_spaced_and_whatever_its_ids_hold() {
+    let listed = |id: &str, between: &str| {
+        let user = |k| format!(r#"{{"id": "{k}{id}", "in_range": [], "requests": {{"1": {k}}}}}"#);
+        let users = Vec::from_iter((1..=3_000).map(user)).join(between);
+        format!("{{\"files\": 1, \"stations\": [], \"users\"\t:\n[ {users}\r\n]\n}}\n")
+    };
+    let threads = NonZeroUsize::new(3);
+    let is_read = |text: &str| read_in_one_pass(&Document::of_any_format(text), "", threads).is_some();
+    let cuts = "},{".repeat(20);
+    for (id, between) in [("", ","), ("éé€", "\r\n\t, \n"), ("}, ", ", "), (&cuts, ",")] {
+        let text = listed(id, between);
+        let instance = parsed(&text, threads).unwrap();
+        assert!(instance.entries().map(|(.., steps)| steps).eq(1..=3_000));
+        assert!(instance.users().zip(1..).all(|(user, k)| instance.user_name(user) == format!("{k}{id}")));
+        assert_eq!(is_read(&text), id != cuts);
+    }
+    let good = listed("", ",");
+    let ending = |end: &str| good.replace("\r\n]", end);
+    let broken = [" ", ",,", "],[", ",\u{a0}"]
+        .map(|it| good.replace(r#",{"id": "2000""#, &format!(r#"{it}{{"id": 0"#)));
+    for text in broken.into_iter().chain([",]", "]]", "\u{a0}]"].map(ending)) {
+        assert!(!is_read(&text) && parsed(&text, threads).is_err());
+    }
+}
+
 #[test]
 fn a_key_counts_wherever_it_stands() {
     let good: Value = serde_json::from_str(&text(&fixture("general/rates"))).unwrap();

@@ -1,32 +1,36 @@
 //! An object that ends with a long list, read in one pass. That keeps no places, so it cannot explain an error.
 
-use std::marker::PhantomData;
 use std::num::NonZeroUsize;
 use std::sync::mpsc;
 use std::{fmt, iter, thread};
 
 use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
-use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, MapAccess, Visitor};
 
 use super::Document;
 use crate::base::error::Result;
+use crate::base::settings::Settings;
 
-/// So many objects go to the second thread at a time. A list of no more does without one.
-const BATCH: usize = 512;
-/// Parsing waits when so many batches do, which keeps a million users small in memory.
-const WAITING: usize = 4;
+/// The objects of so many bytes stay in a processor's cache between parsing and taking.
+const PIECE: usize = 1 << 15;
+/// Fewer are not worth starting a thread.
+const FEWEST_PIECES: usize = 4;
+/// Taking is a third of the work, so more threads would only wait for their turn.
+const MOST_THREADS: usize = 3;
+/// The white space of JSON.
+const SPACE: [char; 4] = [' ', '\n', '\r', '\t'];
 
 /// What takes in the objects of a list, in their order.
 pub trait Taker<'a>: Send {
-    type Object: Deserialize<'a> + Send;
+    type Object: Deserialize<'a>;
 
     fn take(&mut self, object: &Self::Object) -> Result<()>;
 }
 
 impl<'a> Document<'a> {
-    /// Has `begin` make a taker from the keys before `last`, and gives it the objects of that list. Unless `threads`
-    /// is 1, it takes them while the next are parsed. The result is `None` after any error, or if another key follows.
+    /// Has `begin` make a taker from the keys before `last`, and gives it the objects of that list.
+    /// The result is `None` after any error, or if another key follows.
     pub fn in_one_pass<H: Deserialize<'a>, T: Taker<'a>>(
         &self,
         last: &'static str,
@@ -34,129 +38,122 @@ impl<'a> Document<'a> {
         begin: impl FnOnce(H) -> Result<T>,
     ) -> Option<T> {
         // Most keys that follow show at once, and cost no pass.
-        self.text.trim_end().strip_suffix('}')?.trim_end().strip_suffix(']')?;
-        let mut parser = serde_json::Deserializer::from_str(self.text);
-        let root = Root { last, is_alone: threads == Some(NonZeroUsize::MIN), begin, head: PhantomData };
-        parser.deserialize_map(root).and_then(|taker| parser.end().map(|()| taker)).ok()
+        let open =
+            "}]".chars().try_fold(self.text, |it, end| it.trim_end_matches(SPACE).strip_suffix(end))?;
+        let mut found = None;
+        // The parser objects to being stopped at the key.
+        _ = serde_json::Deserializer::from_str(open).deserialize_map(Head { last, found: &mut found });
+        let (head, key) = found?;
+        let list = after(&open[key.as_ptr().addr() - open.as_ptr().addr() + key.len()..], "\":[")?;
+        let (mut taker, pieces) = (begin(head).ok()?, Vec::from_iter(pieces(list)));
+        let mut settings = Settings::default();
+        settings.threads = if pieces.len() < FEWEST_PIECES { Some(NonZeroUsize::MIN) } else { threads };
+        take_in_turns(&mut taker, &pieces, settings.thread_count().min(MOST_THREADS)).map(|()| taker)
     }
 }
 
-struct Root<H, B> {
-    last: &'static str,
-    is_alone: bool,
-    begin: B,
-    head: PhantomData<H>,
+/// What follows these marks, past any space around them.
+fn after<'a>(text: &'a str, marks: &str) -> Option<&'a str> {
+    let rest =
+        marks.chars().try_fold(text, |rest, mark| rest.trim_start_matches(SPACE).strip_prefix(mark))?;
+    Some(rest.trim_start_matches(SPACE))
 }
 
-impl<'a, H: Deserialize<'a>, T: Taker<'a>, B: FnOnce(H) -> Result<T>> Visitor<'a> for Root<H, B> {
-    type Value = T;
+/// Cuts the inside of a list at some commas between `}` and `{`. A cut within an object leaves a piece that does
+/// not parse, so it cannot change what is read.
+fn pieces(mut rest: &str) -> impl Iterator<Item = &str> {
+    iter::from_fn(move || {
+        let text = Some(rest).filter(|text| !text.is_empty())?;
+        let least = text.ceil_char_boundary(PIECE);
+        let cut = |end| Some((&text[..end], after(&text[end..], ",").filter(|next| next.starts_with('{'))?));
+        let piece;
+        (piece, rest) =
+            text[least..].match_indices('}').find_map(|(at, _)| cut(least + at + 1)).unwrap_or((text, ""));
+        Some(piece)
+    })
+}
+
+/// The objects of a piece, which commas part.
+fn parse<'a, T: Deserialize<'a>>(mut piece: &'a str, objects: &mut Vec<T>) -> Option<()> {
+    objects.clear();
+    // serde would also take a list for a struct, by position.
+    while piece.starts_with('{') {
+        let mut parser = serde_json::Deserializer::from_str(piece).into_iter();
+        objects.push(parser.next()?.ok()?);
+        let rest = &piece[parser.byte_offset()..];
+        let Some(next) = after(rest, ",") else { return after(rest, "")?.is_empty().then_some(()) };
+        piece = next;
+    }
+    None
+}
+
+/// Each thread parses every so-manyth piece, and the taker goes round among them. A thread that fails does not
+/// pass it on, which ends the others.
+fn take_in_turns<'a, T: Taker<'a>>(taker: &mut T, pieces: &[&'a str], threads: usize) -> Option<()> {
+    let (mut givers, receivers): (Vec<_>, Vec<_>) = (0..threads).map(|_| mpsc::channel::<&mut T>()).unzip();
+    givers[0].send(taker).ok()?;
+    givers.rotate_left(1);
+    let mut jobs = receivers.into_iter().zip(givers).enumerate().map(|(first, (receiver, giver))| {
+        move || {
+            // The ends of its channels close when it returns.
+            let (receiver, giver, mut objects) = (receiver, giver, Vec::new());
+            pieces.iter().skip(first).step_by(threads).try_for_each(|piece| {
+                parse(piece, &mut objects)?;
+                let taker = receiver.recv().ok()?;
+                objects.iter().try_for_each(|object| taker.take(object)).ok()?;
+                _ = giver.send(taker);
+                Some(())
+            })
+        }
+    });
+    thread::scope(|scope| {
+        let own = jobs.next()?;
+        let others: Vec<_> = jobs.map(|job| thread::Builder::new().spawn_scoped(scope, job)).collect();
+        let taken = own();
+        others
+            .into_iter()
+            .try_for_each(|other| other.ok()?.join().expect("a taker does not panic"))
+            .and(taken)
+    })
+}
+
+/// Finds an `H` in the entries before the key `last`, and that key as a part of the text.
+struct Head<'f, 'a, H> {
+    last: &'static str,
+    found: &'f mut Option<(H, &'a str)>,
+}
+
+impl<'a, H: Deserialize<'a>> Visitor<'a> for Head<'_, 'a, H> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object")
     }
 
-    /// The parser refuses a map whose entries are not all visited.
-    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<T, M::Error> {
-        let head = H::deserialize(MapAccessDeserializer::new(Before { map: &mut map, last: self.last }))?;
-        let mut taker = (self.begin)(head).map_err(de::Error::custom)?;
-        map.next_value_seed(List { taker: &mut taker, is_alone: self.is_alone }).map(|()| taker)
+    fn visit_map<M: MapAccess<'a>>(self, map: M) -> Result<(), M::Error> {
+        let mut before = Before { map, last: self.last, key: "" };
+        *self.found = Some((H::deserialize(MapAccessDeserializer::new(&mut before))?, before.key));
+        Ok(())
     }
 }
 
 /// The entries of a map that come before the key `last`, which must be there.
-struct Before<M> {
+struct Before<'a, M> {
     map: M,
     last: &'static str,
+    /// The latest.
+    key: &'a str,
 }
 
-impl<'a, M: MapAccess<'a>> MapAccess<'a> for Before<M> {
+impl<'a, M: MapAccess<'a>> MapAccess<'a> for Before<'a, M> {
     type Error = M::Error;
 
     fn next_key_seed<K: DeserializeSeed<'a>>(&mut self, seed: K) -> Result<Option<K::Value>, M::Error> {
-        let key: &str = self.map.next_key()?.ok_or_else(|| de::Error::missing_field(self.last))?;
-        (key != self.last).then(|| seed.deserialize(key.into_deserializer())).transpose()
+        self.key = self.map.next_key()?.ok_or_else(|| de::Error::missing_field(self.last))?;
+        (self.key != self.last).then(|| seed.deserialize(self.key.into_deserializer())).transpose()
     }
 
     fn next_value_seed<V: DeserializeSeed<'a>>(&mut self, seed: V) -> Result<V::Value, M::Error> {
         self.map.next_value_seed(seed)
-    }
-}
-
-struct List<'t, T> {
-    taker: &'t mut T,
-    is_alone: bool,
-}
-
-impl<'a, T: Taker<'a>> DeserializeSeed<'a> for List<'_, T> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'a>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_seq(self)
-    }
-}
-
-impl<'a, T: Taker<'a>> Visitor<'a> for List<'_, T> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a list")
-    }
-
-    fn visit_seq<S: SeqAccess<'a>>(self, mut list: S) -> Result<(), S::Error> {
-        let Self { taker, is_alone } = self;
-        let mut objects =
-            iter::from_fn(|| list.next_element_seed(Object(PhantomData)).transpose()).fuse().peekable();
-        for object in objects.by_ref().take(if is_alone { usize::MAX } else { BATCH }) {
-            taker.take(&object?).map_err(de::Error::custom)?;
-        }
-        if objects.peek().is_none() {
-            return Ok(());
-        }
-        thread::scope(|scope| {
-            let (sender, batches) = mpsc::sync_channel::<Vec<_>>(WAITING);
-            // A batch goes back to be freed, since the system's allocator is slow to free across threads.
-            let (giver, spent) = mpsc::channel();
-            let take = move || -> Result<()> {
-                for batch in batches {
-                    batch.iter().try_for_each(|object| taker.take(object))?;
-                    _ = giver.send(batch);
-                }
-                Ok(())
-            };
-            let taking = thread::Builder::new().spawn_scoped(scope, take).map_err(de::Error::custom)?;
-            while objects.peek().is_some() {
-                let mut batch = spent.try_recv().unwrap_or_else(|_| Vec::with_capacity(BATCH));
-                batch.clear();
-                objects.by_ref().take(BATCH).try_for_each(|object| object.map(|it| batch.push(it)))?;
-                if sender.send(batch).is_err() {
-                    break;
-                }
-            }
-            drop(sender);
-            taking.join().expect("a taker does not panic").map_err(de::Error::custom)
-        })
-    }
-}
-
-/// A `T` that is written as an object. serde would also take a list for a struct, by position.
-struct Object<T>(PhantomData<T>);
-
-impl<'a, T: Deserialize<'a>> DeserializeSeed<'a> for Object<T> {
-    type Value = T;
-
-    fn deserialize<D: Deserializer<'a>>(self, deserializer: D) -> Result<T, D::Error> {
-        deserializer.deserialize_map(self)
-    }
-}
-
-impl<'a, T: Deserialize<'a>> Visitor<'a> for Object<T> {
-    type Value = T;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<M: MapAccess<'a>>(self, map: M) -> Result<T, M::Error> {
-        T::deserialize(MapAccessDeserializer::new(map))
     }
 }
