@@ -1,5 +1,5 @@
-//! The worker that raises the incumbent: chains of rounding and annealing, then searches of the neighbourhoods
-//! between their answers, among the rare files and round some stations.
+//! The worker that raises the incumbent: chains of rounding and annealing beside searches among the rare files,
+//! then searches of the neighbourhoods between their answers and round some stations.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -38,22 +38,7 @@ impl<'a> Placer<'a> {
         settings: &Settings,
     ) -> Result<()> {
         let is_open = |incumbent: &Incumbent| incumbent.saved() < bound.goal() && !settings.should_stop();
-        let seeds = self.seeds(self.policy.chains_with_twin(self.network, round));
-        let rare_seeds = self.seeds(self.policy.rare_searches(self.network, round));
-        // Each search of the rare files starts from the last, so they take one thread and leave the rest to the chains.
-        let search_rare_files = || -> Result<()> {
-            for seed in rare_seeds {
-                if is_open(incumbent) {
-                    let from = incumbent.answer();
-                    incumbent.offer(self.search_rare_files(&relaxation.working, from, seed, settings)?);
-                }
-            }
-            Ok(())
-        };
-        let (searched, answers) = crew::join(settings, search_rare_files, || {
-            self.anneal(round, seeds, relaxation, bound, settings)
-        });
-        searched?;
+        let answers = self.anneal_beside_rare_files(round, relaxation, bound, incumbent, settings)?;
         let between = neighbourhood::between(self.network, answers.iter().chain([incumbent.answer()]));
         for answer in answers {
             if incumbent.saved() < bound.goal() {
@@ -92,6 +77,39 @@ impl<'a> Placer<'a> {
 
     fn seeds(&mut self, count: usize) -> Vec<u64> {
         (0..count).map(|_| self.random.random()).collect()
+    }
+
+    /// Each search of the rare files starts from the last, so they take one thread and leave the rest to the chains.
+    /// Once they meet the goal, the chains' answers cannot matter, and the chains are stopped.
+    fn anneal_beside_rare_files(
+        &mut self,
+        round: u32,
+        relaxation: &Relaxation<'_>,
+        bound: &Bound,
+        incumbent: &mut Incumbent,
+        settings: &Settings,
+    ) -> Result<Vec<Answer>> {
+        let chains = self.seeds(self.policy.chains_with_twin(self.network, round));
+        let searches = self.seeds(self.policy.rare_searches(self.network, round));
+        let (annealing, halt) = settings.haltable();
+        let search = || -> Result<()> {
+            for seed in searches.into_iter().take_while(|_| !settings.should_stop()) {
+                incumbent.offer(self.search_rare_files(
+                    &relaxation.working,
+                    incumbent.answer(),
+                    seed,
+                    settings,
+                )?);
+                if incumbent.saved() >= bound.goal() {
+                    halt();
+                    break;
+                }
+            }
+            Ok(())
+        };
+        let (searched, answers) =
+            crew::join(settings, search, || self.anneal(round, chains, relaxation, bound, &annealing));
+        searched.map(|()| answers)
     }
 
     /// The answers of some chains, up to the first that meets the goal.
