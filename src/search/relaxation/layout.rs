@@ -188,21 +188,22 @@ impl Relaxation<'_> {
 
     /// Anchors the groups and links, and finds the links' steps, the columns' worths and the limits' norms.
     fn weigh_links(&self, shard: &mut Shard, notes: &mut Notes) {
-        let network = self.network;
-        // For each column: Σ λ_g² / W_g over its links, and whether it has limits.
+        // For each column: Σ λ_g² / W_g over its links, and how many limits it uses.
         let mut loads = vec![0.0; shard.item_ids.len()];
-        let is_limited = |item: &Option<Item>| item.is_some_and(|item| network.uses(item).next().is_some());
-        let is_limited: Vec<bool> = shard.item_ids.iter().map(is_limited).collect();
+        let mut limits = vec![0_u16; loads.len()];
+        shard.each_use(|column, _, _| limits[column] += 1);
         let mut rest = shard.links.as_mut_slice();
         for groups in &mut shard.groups {
             let own = rest.split_off_mut(..groups.links).unwrap_or_default();
+            groups.step.fetch_ahead::<Groups>();
+            own.iter().for_each(|links| links.step.fetch_ahead::<Links>());
             for lane in 0..WIDTH {
                 let load = f64::from(groups.demand.0[lane]) * f64::from(groups.demand_by_weight.0[lane]);
                 // The spare column comes after those of all items.
-                for links in own.iter_mut().filter(|links| (links.column[lane] as usize) < is_limited.len()) {
+                for links in own.iter_mut().filter(|links| (links.column[lane] as usize) < limits.len()) {
                     let column = links.column[lane] as usize;
                     loads[column] += load;
-                    links.step.0[lane] = 1.0 / (self.balance * (2.0 + f32::from(is_limited[column])));
+                    links.step.0[lane] = 1.0 / (self.balance * (2.0 + f32::from(limits[column].min(1))));
                     shard.worth[column / WIDTH].0[column % WIDTH] +=
                         groups.weight.0[lane] * links.z.value.0[lane];
                 }
@@ -210,15 +211,10 @@ impl Relaxation<'_> {
             own.iter_mut().for_each(|it| (it.f, it.z) = (Anchored::at(it.f.value), Anchored::at(it.z.value)));
             groups.u = Anchored::at(groups.u.value);
         }
-        for (item, load) in shard.item_ids.iter().zip(loads).filter_map(|(item, load)| Some(((*item)?, load)))
-        {
-            // Several limits rarely all bind, so together they take what one would.
-            let limits = network.uses(item).count() as f64;
-            for (limit, usage) in network.uses(item) {
-                let share = approximately(usage) / approximately(network.limits[limit].amount);
-                notes.norms[self.row_of(limit)] += f64::from(share).powi(2) * limits * load;
-            }
-        }
+        // Several limits rarely all bind, so together they take what one would.
+        shard.each_use(|column, row, share| {
+            notes.norms[row] += f64::from(share).powi(2) * f64::from(limits[column]) * loads[column];
+        });
     }
 
     /// Gives each working item with a cap its row, which takes W_g of each link and a part of the item's reach.
@@ -373,6 +369,19 @@ impl Relaxation<'_> {
 }
 
 impl Shard {
+    /// Visits each column with the row of each limit that it uses, and the share that a step takes of that.
+    fn each_use(&self, mut visit: impl FnMut(usize, usize, f32)) {
+        let mut uses = self.uses.iter();
+        for Shelf { blocks, limit_rows, .. } in &self.shelves {
+            for block in blocks.clone() {
+                for (row, shares) in limit_rows.clone().zip(&mut uses) {
+                    let used = (block * WIDTH..).zip(shares.0).filter(|&(_, share)| share > 0.0);
+                    used.for_each(|(column, share)| visit(column, row, share));
+                }
+            }
+        }
+    }
+
     /// Each link of the network that is here, with its place among the lanes.
     fn places(&self) -> impl Iterator<Item = (usize, usize)> {
         self.link_ids
