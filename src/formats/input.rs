@@ -74,9 +74,14 @@ pub fn excerpt(text: &str, offset: usize) -> String {
     if rest.is_empty() { String::new() } else { format!("; at {}", quoted(rest)) }
 }
 
+/// The bytes of `text` before a slice of it.
+pub fn offset_of(text: &str, part: &str) -> usize {
+    part.as_ptr().addr() - text.as_ptr().addr()
+}
+
 /// The line and column of a slice of `text`.
 pub fn place_of(text: &str, part: &str) -> String {
-    place(text, part.as_ptr().addr() - text.as_ptr().addr())
+    place(text, offset_of(text, part))
 }
 
 #[cfg(test)]

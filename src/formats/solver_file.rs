@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::input::{place, place_of};
+use super::input::{offset_of, place, place_of};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::text::{quoted, suggestion};
 use crate::milp::export::{ONE, ONE_ROW, exported};
@@ -45,7 +45,7 @@ impl<'a> SolverFile<'a> {
         let entry = |(name, value): (&str, &str)| Entry {
             name: name.into(),
             value: value.into(),
-            offset: name.as_ptr().addr() - text.as_ptr().addr(),
+            offset: offset_of(text, name),
         };
         Ok(Self { text, entries: pairs.into_iter().map(entry).collect() })
     }

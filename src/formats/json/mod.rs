@@ -12,7 +12,7 @@ pub use shared::{Ids, Point, nested};
 pub use values::{Capacity, Count, Entries, Exact, Lazy, Name, Number, real, whole};
 pub use writer::{Seq, write};
 
-use super::input::{excerpt, place, place_of};
+use super::input::{excerpt, offset_of, place, place_of};
 use crate::base::error::{Error, Result, invalid};
 use crate::base::limits;
 use crate::base::text::{printable, quoted, suggestion};
@@ -112,8 +112,7 @@ impl<'a> Document<'a> {
             let path = [path(), inner].join(".");
             let before: usize =
                 part.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-            let offset =
-                part.as_ptr().addr() - self.text.as_ptr().addr() + before + error.column().saturating_sub(1);
+            let offset = offset_of(self.text, part) + before + error.column().saturating_sub(1);
             let cause = cause(&error);
             let cause = if error.is_data() {
                 with_near_miss(&cause)

@@ -11,6 +11,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, MapAccess
 use super::Document;
 use crate::base::error::Result;
 use crate::base::settings::Settings;
+use crate::formats::input::offset_of;
 
 /// The objects of so many bytes stay in a processor's cache between parsing and taking.
 const PIECE: usize = 1 << 15;
@@ -44,7 +45,7 @@ impl<'a> Document<'a> {
         // The parser objects to being stopped at the key.
         _ = serde_json::Deserializer::from_str(open).deserialize_map(Head { last, found: &mut found });
         let (head, key) = found?;
-        let list = after(&open[key.as_ptr().addr() - open.as_ptr().addr() + key.len()..], "\":[")?;
+        let list = after(&open[offset_of(open, key) + key.len()..], "\":[")?;
         let (mut taker, pieces) = (begin(head).ok()?, Vec::from_iter(pieces(list)));
         let mut settings = Settings::default();
         settings.threads = if pieces.len() < FEWEST_PIECES { Some(NonZeroUsize::MIN) } else { threads };

@@ -114,16 +114,19 @@ impl<'a> Relaxation<'a> {
 
     /// A copy without the cuts that have no price, which would only slow its steps.
     pub fn trimmed(&self) -> Self {
-        let cuts = self.cuts.iter().filter(|&&(_, price)| price > 0.0).cloned().collect();
-        Self { cuts, ..self.without_shards() }
+        self.without_shards(self.priced_cuts().cloned().collect())
     }
 
-    fn without_shards(&self) -> Self {
+    fn priced_cuts(&self) -> impl Iterator<Item = &(OddCut, f32)> {
+        self.cuts.iter().filter(|&&(_, price)| price > 0.0)
+    }
+
+    fn without_shards(&self, cuts: Vec<(OddCut, f32)>) -> Self {
         Self {
             point: self.point.clone(),
             working: self.working.clone(),
             rows: self.rows.clone(),
-            cuts: self.cuts.clone(),
+            cuts,
             cap_prices: self.cap_prices.clone(),
             decided: self.decided.clone(),
             shards: Vec::new(),
@@ -236,7 +239,7 @@ impl<'a> Relaxation<'a> {
     /// The same in the memory of prices that are no longer needed.
     pub fn reprice(&mut self, prices: &mut Prices, settings: &Settings) {
         self.read_back(settings);
-        let cuts = self.cuts.iter().filter(|&&(_, price)| price > 0.0);
+        let cuts = self.priced_cuts();
         prices.round_from(self.network, &self.point.u, &self.limit_prices(), cuts, &self.decided, settings);
     }
 

@@ -42,7 +42,8 @@ impl Rounding {
 impl Relaxation<'_> {
     /// The share of each item that is cached at the end: 0 or 1 for nearly all.
     pub fn rounded(&self, rounding: Rounding, draws: &mut Random, settings: &Settings) -> IdVec<Item, f32> {
-        let (shards, copy) = crew::join(settings, || self.shards.clone(), || self.without_shards());
+        let (shards, copy) =
+            crew::join(settings, || self.shards.clone(), || self.without_shards(self.cuts.clone()));
         let (mut copy, pause) = (Self { shards, ..copy }, rounding.shedding.unwrap_or(rounding.stages));
         copy.polarise(1..=pause, rounding, draws, settings);
         if pause < rounding.stages && !settings.should_stop() {

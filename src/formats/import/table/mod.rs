@@ -22,6 +22,7 @@ use crate::base::error::{Result, advise, invalid};
 use crate::base::limits;
 use crate::base::text::{counted, quoted};
 use crate::formats::Input;
+use crate::formats::input::offset_of;
 use crate::formats::stream::{Blocks, line_ends};
 
 pub struct Table<'a> {
@@ -163,8 +164,7 @@ impl<'a> Table<'a> {
         loop {
             let (mut records, mut done) = (Records::new(&text, self.layout.separator), 0);
             let place = |line: &str| {
-                let number =
-                    lines_before + line_ends(&text[..line.as_ptr().addr() - text.as_ptr().addr()]) + 1;
+                let number = lines_before + line_ends(&text[..offset_of(&text, line)]) + 1;
                 format!("{} {}", self.row_noun, number)
             };
             // The last row of a block may go on in the next, so it waits for that.
