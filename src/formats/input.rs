@@ -25,9 +25,7 @@ impl Input {
     pub fn read(path: &Path) -> Result<Self> {
         let length = path.metadata().map_or(0, |it| it.len());
         limits::FILE_BYTES.check(length).map_err(|error| error.at(path.display()))?;
-        let mut stream = Stream::open(path)?;
-        stream.head.text.reserve((length as usize).saturating_sub(stream.head.text.len()));
-        Self::whole(stream)
+        Self::whole(Stream::open_with_room(path, length as usize)?)
     }
 
     /// Reads to the end, unpacks gzip or zstd, and decodes UTF-8, UTF-16 or Windows-1252.
@@ -104,6 +102,18 @@ mod tests {
         assert!(ending(b"\xc3\xa9\n\xe9").unwrap_err().to_string().contains("line 700002"));
         let wide: Vec<u8> = ascii.encode_utf16().flat_map(u16::to_le_bytes).collect();
         assert!(text(&wide).unwrap() == ascii);
+    }
+
+    /// Some lengths put the end of a piece within a character, or between the two that end a line.
+    #[test]
+    fn the_end_of_a_piece_breaks_no_character_and_adds_no_line() {
+        for ascii in (1 << 16) - 3..=1 << 16 {
+            let long = format!("{}€\n€", "a".repeat(ascii));
+            assert!(text(long.as_bytes()).unwrap() == long, "{ascii}");
+        }
+        let units = "ab\r\n".repeat(50_000).encode_utf16().chain([0xdc00]).collect::<Vec<_>>();
+        let damaged = Vec::from_iter(units.into_iter().flat_map(u16::to_le_bytes));
+        assert_eq!(text(&damaged).unwrap_err().to_string(), "f: line 50001: the text is not valid UTF-16LE");
     }
 
     #[test]

@@ -9,8 +9,10 @@ use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::Input;
 use crate::base::error::{Result, invalid};
 
-/// The bytes that are read at a time.
+/// The bytes of a stream that are handed on at a time.
 pub const BLOCK: usize = 1 << 20;
+/// The bytes that are decoded at a time, which stay in a processor's cache meanwhile.
+const PIECE: usize = 1 << 16;
 
 /// A text of any length, which is read once and never held whole. It may be packed and encoded like an [`Input`].
 pub struct Stream<'a> {
@@ -22,16 +24,26 @@ pub struct Stream<'a> {
 impl<'a> Stream<'a> {
     /// Opens a file, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
+        Self::open_with_room(path, 0)
+    }
+
+    /// The same with room for so many bytes of text, which spares copying them as it grows.
+    pub(super) fn open_with_room(path: &Path, room: usize) -> Result<Self> {
         if path == Path::new("-") {
             return Self::from_reader("standard input", io::stdin().lock());
         }
         let name = path.display().to_string();
-        Self::from_reader(&name, File::open(path).map_err(|error| invalid!("{name}: {error}"))?)
+        Self::begin(&name, File::open(path).map_err(|error| invalid!("{name}: {error}"))?, room)
     }
 
     /// Messages will call it `name`.
     pub fn from_reader(name: &str, reader: impl Read + 'a) -> Result<Self> {
-        let (mut rest, mut text) = (Blocks::new(reader).map_err(|error| error.at(name))?, String::new());
+        Self::begin(name, reader, 0)
+    }
+
+    fn begin(name: &str, reader: impl Read + 'a, room: usize) -> Result<Self> {
+        let mut rest = Blocks::new(reader).map_err(|error| error.at(name))?;
+        let mut text = String::with_capacity(room);
         rest.append_to(&mut text).map_err(|error| error.at(name))?;
         let unpacked = name.strip_suffix(".gz").or(name.strip_suffix(".zst")).unwrap_or(name);
         let stem = Path::new(unpacked).file_stem().unwrap_or_default().to_string_lossy().into();
@@ -99,32 +111,15 @@ impl<'a> Blocks<'a> {
         self.decoder.as_ref().is_some_and(|decoder| decoder.encoding() == WINDOWS_1252)
     }
 
-    /// Decodes one more block. It runs on to the end of a line, so that no character is judged by its half.
+    /// Decodes one more block.
     pub fn append_to(&mut self, text: &mut String) -> Result<()> {
-        let mut block = Vec::with_capacity(2 * BLOCK);
-        let broken = |error| invalid!("{}{error}", self.doing);
-        self.ended = self.bytes.by_ref().take(BLOCK as u64).read_to_end(&mut block).map_err(broken)? < BLOCK;
-        if !self.ended {
-            self.bytes.by_ref().take(BLOCK as u64).read_until(b'\n', &mut block).map_err(broken)?;
+        let (start, end) = (text.len(), self.taken + BLOCK as u64);
+        let (mut piece, mut damage) = (Vec::with_capacity(2 * PIECE), None);
+        while self.taken < end && !self.ended && damage.is_none() {
+            damage = self.append_piece(&mut piece, text)?;
         }
-        if self.decoder.is_none() {
-            self.decoder = unmarked(&block).map(Encoding::new_decoder);
-        }
-        self.taken += block.len() as u64;
-        let (decoded, damaged) = match &mut self.decoder {
-            None => UTF_8.decode_without_bom_handling(&block),
-            Some(decoder) => {
-                let mut decoded =
-                    String::with_capacity(decoder.max_utf8_buffer_length(block.len()).unwrap_or_default());
-                let (.., damaged) = decoder.decode_to_string(&block, &mut decoded, self.ended);
-                (decoded.into(), damaged)
-            }
-        };
-        text.push_str(&decoded);
-        let whole =
-            if damaged { decoded.find(char::REPLACEMENT_CHARACTER).unwrap_or(0) } else { decoded.len() };
-        self.lines += line_ends(&decoded[..whole]);
-        if let Some(decoder) = self.decoder.as_ref().filter(|_| damaged) {
+        self.lines += line_ends(&text[start..damage.unwrap_or(text.len())]);
+        if let Some(decoder) = self.decoder.as_ref().filter(|_| damage.is_some()) {
             return Err(invalid!(
                 "line {}: the text is not valid {}",
                 self.lines + 1,
@@ -132,6 +127,33 @@ impl<'a> Blocks<'a> {
             ));
         }
         Ok(())
+    }
+
+    /// A piece runs on to the end of a line, so that no character is judged by its half. Returns where the
+    /// text is damaged, if it is.
+    fn append_piece(&mut self, piece: &mut Vec<u8>, text: &mut String) -> Result<Option<usize>> {
+        piece.clear();
+        let broken = |error| invalid!("{}{error}", self.doing);
+        self.ended = self.bytes.by_ref().take(PIECE as u64).read_to_end(piece).map_err(broken)? < PIECE;
+        if !self.ended {
+            self.bytes.by_ref().take(BLOCK as u64).read_until(b'\n', piece).map_err(broken)?;
+        }
+        if self.decoder.is_none() {
+            self.decoder = unmarked(piece).map(Encoding::new_decoder);
+        }
+        self.taken += piece.len() as u64;
+        let (decoded, damaged) = match &mut self.decoder {
+            None => UTF_8.decode_without_bom_handling(piece),
+            Some(decoder) => {
+                let mut decoded =
+                    String::with_capacity(decoder.max_utf8_buffer_length(piece.len()).unwrap_or_default());
+                let (.., damaged) = decoder.decode_to_string(piece, &mut decoded, self.ended);
+                (decoded.into(), damaged)
+            }
+        };
+        let damage = damaged.then(|| text.len() + decoded.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
+        text.push_str(&decoded);
+        Ok(damage)
     }
 }
 

@@ -107,14 +107,13 @@ fn take_in_turns<'a, T: Taker<'a>>(taker: &mut T, pieces: &[&'a str], threads: u
             })
         }
     });
+    if threads == 1 {
+        return jobs.next()?();
+    }
+    // The caller only waits. If it worked, Linux would often start the first thread on its core, and leave it there.
     thread::scope(|scope| {
-        let own = jobs.next()?;
-        let others: Vec<_> = jobs.map(|job| thread::Builder::new().spawn_scoped(scope, job)).collect();
-        let taken = own();
-        others
-            .into_iter()
-            .try_for_each(|other| other.ok()?.join().expect("a taker does not panic"))
-            .and(taken)
+        let started: Vec<_> = jobs.map(|job| thread::Builder::new().spawn_scoped(scope, job)).collect();
+        started.into_iter().try_for_each(|it| it.ok()?.join().expect("a taker does not panic"))
     })
 }
 
