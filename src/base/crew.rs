@@ -9,7 +9,7 @@ use super::error::{Error, Result};
 use super::settings::Settings;
 
 /// A pass over fewer small values is not worth a thread's waking.
-const LEAST_SHARE: usize = 8_192;
+const LEAST_SHARE: usize = 4_096;
 
 /// Runs `work` in a pool of the settings' threads, for the functions below to use.
 pub fn with_pool<T: Send>(
@@ -24,6 +24,7 @@ pub fn with_pool<T: Send>(
     pool.map_err(|error| Error::Solver(format!("cannot start threads: {error}")))?.install(|| work(settings))
 }
 
+/// Any free thread may take any job: jobs differ in length, and the long ones tend to be neighbours.
 pub fn map<T: Send, R: Send>(
     settings: &Settings,
     jobs: Vec<T>,
@@ -31,7 +32,7 @@ pub fn map<T: Send, R: Send>(
 ) -> Vec<R> {
     match settings.thread_count().min(jobs.len()) {
         0 | 1 => jobs.into_iter().map(work).collect(),
-        _ => jobs.into_par_iter().map(work).collect(),
+        _ => jobs.into_par_iter().with_max_len(1).map(work).collect(),
     }
 }
 

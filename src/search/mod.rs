@@ -90,7 +90,7 @@ fn search(
     let settings = if is_small { &settings.with_threads(1) } else { settings };
     let (is_closed, mut solved) = crew::with_pool(settings, |settings| {
         let began = Instant::now();
-        let is_audit_early = instance.link_count() <= policy.early_audit_up_to;
+        let is_audit_early = settings.thread_count() > 1 && instance.link_count() <= policy.early_audit_up_to;
         let early_auditor = || is_audit_early.then(|| Auditor::new(instance, settings));
         let (networks, auditor) = presolve::split_beside(instance, settings, early_auditor);
         let finishing = began.elapsed() + FINISHING * instance.link_count() as u32;

@@ -150,6 +150,7 @@ impl<'a> Placer<'a> {
                 polarised.as_ref().unwrap_or(shares),
                 &relaxation.working,
                 margin,
+                settings,
             );
             let answer = anneal(network, &guide, schedule, bound.goal(), random, &stop);
             meets_goal(&answer);

@@ -77,14 +77,32 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         let most_saved = if round < self.policy.side_by_side_from && self.brancher.diving(round).is_none() {
-            let Self { incumbent, bound, pricer, placer, brancher, .. } = self;
-            placer.turn(round, &pricer.relaxation, bound, incumbent, settings)?;
-            brancher.turn(round, &pricer.relaxation, bound, incumbent, settings)?
+            self.place(round, settings)?;
+            self.brancher.turn(round, &self.pricer.relaxation, &self.bound, &mut self.incumbent, settings)?
         } else {
             self.branch_beside_placer(round, settings)?
         };
         self.bound.lower_to(most_saved);
         Ok(())
+    }
+
+    /// Where the placer leaves a thread idle, that seeks the next round's cuts. They are the same as it would find then.
+    fn place(&mut self, round: u32, settings: &Settings) -> Result<()> {
+        let Self { network, incumbent, bound, pricer, placer, policy, .. } = self;
+        if settings.thread_count() == 1 || !policy.seeks_cuts_early(network, round) {
+            return placer.turn(round, &pricer.relaxation, bound, incumbent, settings);
+        }
+        let (seeking, halt) = settings.haltable();
+        let place = || {
+            let placed = placer.turn(round, &pricer.relaxation, bound, incumbent, settings);
+            if incumbent.saved() >= bound.goal() {
+                halt();
+            }
+            placed
+        };
+        let (placed, cuts) = crew::join(settings, place, || pricer.relaxation.broken_cuts(&seeking));
+        pricer.next_cuts = Some(cuts).filter(|_| !seeking.should_stop());
+        placed
     }
 
     /// The brancher's answer wins a tie. So once it has a proof, nothing that the placer finds can matter,

@@ -29,8 +29,8 @@ pub struct Policy {
     /// With fewer links, threads cost more than they save, except from this round on.
     pub threads_from: u64,
     pub late_threads_from: u32,
-    /// With at most so many, the certificate's checker is set up beside presolve, which adds a fifth to the peak
-    /// of memory. With more it waits for the search to give back its own.
+    /// With at most so many, a second thread sets the certificate's checker up beside presolve, which adds a fifth
+    /// to the peak of memory. Otherwise it waits for the search to give back its own.
     pub early_audit_up_to: u64,
     /// Earlier rounds are short and often the last, so their tree waits for what annealing finds.
     pub side_by_side_from: u32,
@@ -49,10 +49,15 @@ pub struct Policy {
     pub cut_batches: u32,
     /// Nor do any more once a batch closes less than one part in so many of the gap.
     pub least_progress: i128,
+    /// With so many links, the first round anneals one chain, and the first batch is sought beside it.
+    pub early_cuts_for: (usize, usize),
     /// Keeping files whole makes steps slow, so annealing gets its chance first.
     pub whole_files_from: u32,
     /// The fewest and most steps between restarts: short runs adapt early, long ones converge.
     pub restart_steps: (usize, usize),
+    /// Exact prices and the new working set take as long as dozens of steps. So they wait for a restart that is so
+    /// many steps later: in the first round, where that set changes most, and in the others.
+    pub pricing_pause: (usize, usize),
     /// A relaxation within so many units of its bound has nothing left to gain: in the first round, whose
     /// prices mostly guide, and later. Nor has one within this share of the gap.
     pub converged: (f64, f64),
@@ -170,8 +175,10 @@ impl Policy {
         cuts_from: 100,
         cut_batches: 5,
         least_progress: 200,
+        early_cuts_for: (20_000, 200_000),
         whole_files_from: 2,
         restart_steps: (25, 200),
+        pricing_pause: (50, 100),
         converged: (0.3, 0.03),
         converged_share: 0.01,
         patient_up_to: 2_000,
@@ -237,6 +244,7 @@ impl Policy {
         Self {
             first_steps: self.first_steps / 2,
             cut_batches: 1,
+            early_cuts_for: (0, 0),
             patient_up_to: 0,
             whole_files_from: 1,
             rounding_first_from: usize::MAX,
@@ -275,6 +283,11 @@ impl Policy {
             (_, true) => (self.patience * steps, self.patiently_converged.1 * unit),
             (_, false) => (steps, (self.converged.1 * unit).max(self.converged_share * gap as f64)),
         }
+    }
+
+    pub fn seeks_cuts_early(&self, network: &Network, round: u32) -> bool {
+        let (least, most) = self.early_cuts_for;
+        round == 0 && self.rounds > 1 && (least..most).contains(&network.link_count())
     }
 
     pub fn keeps_files_whole(&self, network: &Network, round: u32) -> bool {

@@ -110,9 +110,11 @@ fn stations_in_another_order_keep_the_optimum_and_its_certificate() {
 }
 
 #[test]
-fn a_checker_that_is_set_up_last_certifies_the_same() {
-    let late = Policy { early_audit_up_to: 0, ..Policy::CERTIFYING };
-    assert_eq!(stages_reached(rings(40), &late, &Settings::default()).1, 0);
+fn a_checker_certifies_the_same_whenever_it_is_set_up() {
+    for early_audit_up_to in [0, u64::MAX] {
+        let policy = Policy { early_audit_up_to, threads_from: 0, ..Policy::CERTIFYING };
+        assert_eq!(stages_reached(rings(40), &policy, &Settings::default().with_threads(2)).1, 0);
+    }
 }
 
 /// By this policy a tree that has branched would take days to check, so no clock decides the outcome.
@@ -419,6 +421,25 @@ fn rounding_beats_taking_the_largest_shares_with_or_without_shedding() {
 }
 
 #[test]
+fn cuts_that_are_sought_early_are_those_of_the_next_round() {
+    let policy = Policy { early_cuts_for: (0, usize::MAX), cuts_from: 0, ..EAGER };
+    let mut found = 0;
+    for network in rings(60).flat_map(|(instance, _)| networks(&instance)) {
+        let (early, mut search) = crew::with_pool(&Settings::default().with_threads(2), |settings| {
+            let mut search = Search::new(&network, &policy, settings);
+            search.round(0, settings)?;
+            Ok((search.pricer.next_cuts.take(), search))
+        })
+        .unwrap();
+        let alone = &Settings::default().with_threads(1);
+        search.pricer.relaxation.keep_files_whole();
+        assert_eq!(early, search.is_open(alone).then(|| search.pricer.relaxation.broken_cuts(alone)));
+        found += early.map_or(0, |cuts| cuts.len());
+    }
+    assert!(found > 0);
+}
+
+#[test]
 fn the_number_of_threads_changes_no_answer() {
     let late_threads = Policy { threads_from: u64::MAX, late_threads_from: 1, ..MIXING };
     // Large enough for its users, groups, items and shards to be shared out, and for two regions.
@@ -429,6 +450,7 @@ fn the_number_of_threads_changes_no_answer() {
         (ring_road(5, false), Policy { twins_for: (0, usize::MAX), ..EAGER }),
         (ring_road(1, false), EAGER),
         (ring_road(2, true), EAGER),
+        (ring_road(6, false), Policy { early_cuts_for: (0, usize::MAX), ..EAGER }),
         (ring_road(3, false), DIVING),
         (ring_road(4, true), Policy { rounds: 3, ..DIVING }),
         (services(1), MIXING),
@@ -465,7 +487,7 @@ fn a_proof_stops_the_placer_and_nothing_else() {
 
 #[test]
 fn patient_prices_alone_prove_the_papers_default_instances() {
-    let instances: Vec<_> = (1..=40).map(|seed| Scenario::default().generate(seed).unwrap()).collect();
+    let instances: Vec<_> = (1_001..=1_080).map(|seed| Scenario::default().generate(seed).unwrap()).collect();
     let unproven = |patient_up_to| {
         let policy = Policy { rounds: 2, first_branching: 0, patient_up_to, ..Policy::TUNED };
         let is_open = |instance: &&Instance| {

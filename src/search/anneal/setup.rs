@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Annealer, LimitPrices, MOST_RESOURCES, Meter, ParcelState, Pick, Shelf, Tariff, Way};
+use crate::base::crew;
 use crate::base::ids::{IdVec, Lists};
+use crate::base::settings::Settings;
 use crate::caching::{ResourceId, Routing};
 use crate::search::network::{Cache, Choice, Item, Limit, Network, PARCELS, Station, approximately};
 use crate::search::prices::Prices;
@@ -40,9 +42,18 @@ impl Guide {
         leaning: &IdVec<Item, f32>,
         working: &Choice,
         margin: f32,
+        settings: &Settings,
     ) -> Self {
-        let advantage: IdVec<Item, f32> =
-            network.items.ids().map(|item| prices.advantage(network, item) / network.grain).collect();
+        // The reach breaks ties, and fills what the leaning leaves empty.
+        let tie_break =
+            |item: Item| 1e-4 * network.items[item].reach / (network.items[item].reach + network.grain);
+        let score = |item| (leaning[item] + tie_break(item)) * approximately(network.size(item));
+        let advantage = |item| prices.advantage(network, item) / network.grain;
+        let (start, advantage): (_, IdVec<Item, f32>) = crew::join(
+            settings,
+            || network.densest(1.0, score),
+            || network.items.ids().map(advantage).collect(),
+        );
         let role = |item: Item| match advantage[item] {
             _ if network.items[item].is_pinned => Role::Always,
             lead if lead > margin && leaning[item] >= 1.0 - NEGLIGIBLE.1 => Role::Always,
@@ -51,11 +62,6 @@ impl Guide {
             _ => Role::Never,
         };
         let bias = |item: Item| BIAS.0 * leaning[item] + BIAS.1 * advantage[item].clamp(-1.0, 1.0);
-        // The reach breaks ties, and fills what the leaning leaves empty.
-        let tie_break =
-            |item: Item| 1e-4 * network.items[item].reach / (network.items[item].reach + network.grain);
-        let start = network
-            .densest(1.0, |item| (leaning[item] + tie_break(item)) * approximately(network.size(item)));
         let worth = |(limit, &price): (Limit, &i128)| {
             approximately(price * network.limits[limit].amount) / approximately(network.one) / network.grain
         };

@@ -52,11 +52,10 @@ impl Relaxation<'_> {
         let (groups, items) = (groups.concat(), items.concat());
         // A hull needs all of a station's items together.
         let count = if self.has_hulls { 1 } else { portions::count(network, (&groups, &items)) };
-        // Later files tend to be rarer, with their working items far apart. They take longest, so they begin first.
-        let portions = portions::share_out(network, (&groups, &items), count).into_iter().rev().collect();
+        let portions = portions::share_out(network, (&groups, &items), &self.cuts, count);
         let shards = crew::map(settings, portions, |(groups, items)| self.shard(groups, items));
         let norms: Vec<_>;
-        (self.shards, norms) = shards.into_iter().rev().unzip();
+        (self.shards, norms) = shards.into_iter().unzip();
         for (at, row) in self.rows.iter_mut().enumerate() {
             let norm: f64 = norms.iter().map(|norms| norms[at]).sum();
             row.step = if norm > 0.0 { (f64::from(self.balance) / norm) as f32 } else { 0.0 };
@@ -342,6 +341,8 @@ impl Relaxation<'_> {
             let own = rests.map(|(rest, first)| rest.split_off_mut(first..).unwrap_or_default());
             parts.push((shard, link, own));
         }
+        // In the order of the steps, a shard mostly stays with its thread.
+        parts.reverse();
         crew::each(settings, &mut parts, |(shard, first_link, [x, u, f, z])| {
             let (first_item, first_group) = shard.first;
             shard.shares().for_each(|(item, share)| x[item.index() - first_item] = share);

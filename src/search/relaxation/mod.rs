@@ -156,11 +156,8 @@ impl<'a> Relaxation<'a> {
         run(&mut self.shards, &mut self.rows, steps, settings);
     }
 
-    /// Adds cuts that the current point breaks and drops those without a price. Tells whether it found any.
-    pub fn add_cuts(&mut self, settings: &Settings) -> bool {
-        if self.shards.is_empty() {
-            self.lay_out(settings);
-        }
+    /// Some cuts that the current point breaks.
+    pub fn broken_cuts(&self, settings: &Settings) -> Vec<OddCut> {
         let network = self.network;
         let shares = |&group: &Group| {
             (
@@ -172,9 +169,10 @@ impl<'a> Relaxation<'a> {
                 }),
             )
         };
-        let laid_out = self.shards.iter().flat_map(|shard| &shard.group_ids).copied();
-        let mut groups: Vec<Group> = laid_out.filter(|&group| cuts::may_be_tight(shares(&group).1)).collect();
-        groups.sort_unstable();
+        let tight_in = |groups: Range<usize>| {
+            groups.map(Group::new).filter(|group| cuts::may_be_tight(shares(group).1)).collect::<Vec<_>>()
+        };
+        let groups = crew::map(settings, crew::shares(settings, network.demand.len()), tight_in).concat();
         let files = groups.chunk_by(|&a, &b| network.file(a) == network.file(b)).collect();
         let separate = |file: &[Group]| {
             if settings.should_stop() {
@@ -183,7 +181,11 @@ impl<'a> Relaxation<'a> {
                 cuts::separate(file.iter().map(shares), settings)
             }
         };
-        let mut found: Vec<OddCut> = crew::map(settings, files, separate).into_iter().flatten().collect();
+        crew::map(settings, files, separate).into_iter().flatten().collect()
+    }
+
+    /// Adds cuts and, if there are any, drops those without a price. Tells whether there were.
+    pub fn add_cuts(&mut self, mut found: Vec<OddCut>) -> bool {
         if found.is_empty() {
             return false;
         }

@@ -1,5 +1,6 @@
 //! Divides the working set among shards. The number of threads has no say in it, so it changes no answer.
 
+use crate::search::cuts::OddCut;
 use crate::search::network::{Group, Item, Network};
 
 /// A shard with fewer links is not worth a thread's waking, nor one with fewer items for each station
@@ -25,13 +26,20 @@ pub fn count(network: &Network, (groups, items): Portion<'_>) -> usize {
 }
 
 /// Cuts between files, into at most `count` portions that take about equally long to step. A link, a group and an
-/// item take about as long as each other, and rare files have more groups and items for each link than popular ones.
-pub fn share_out<'a>(network: &Network, (groups, items): Portion<'a>, count: usize) -> Vec<Portion<'a>> {
-    let mut before = vec![0];
-    before.extend(groups.iter().scan(0, |sum, group| {
-        *sum += 1 + group.1 as usize;
-        Some(*sum)
-    }));
+/// item take about as long as each other, and a link's place in an odd cut half as long again. Rare files have more
+/// groups and items for each link, and popular ones have most of the odd cuts.
+pub fn share_out<'a>(
+    network: &Network,
+    (groups, items): Portion<'a>,
+    odd_cuts: &[(OddCut, f32)],
+    count: usize,
+) -> Vec<Portion<'a>> {
+    let mut before = Vec::from_iter([0].into_iter().chain(groups.iter().map(|group| 1 + group.1 as usize)));
+    for (cut, _) in odd_cuts {
+        let end = groups.partition_point(|group| group.0 <= cut.sets[0].0);
+        before[end] += cut.sets.iter().map(|set| set.1.len()).sum::<usize>() * 3 / 2;
+    }
+    (0..groups.len()).for_each(|at| before[at + 1] += before[at]);
     // How many groups and items there are up to the end of an item's file.
     let ends = |&item: &Item| {
         let file = network.items[item].file;
@@ -65,8 +73,13 @@ mod tests {
             assert!(links().all(|item| items.contains(item)));
             links().count() + groups.len() + items.len()
         };
-        let works: Vec<usize> = share_out(network, (&groups, &items), 4).iter().map(work).collect();
+        let works: Vec<usize> = share_out(network, (&groups, &items), &[], 4).iter().map(work).collect();
         assert_eq!((works.len(), works.iter().sum()), (4, all));
         assert!(works.iter().all(|work| work.abs_diff(all / 4) < all / 40), "{works:?}");
+
+        // This cut on the first file takes as long as all links, groups and items.
+        let cut = OddCut { sets: [(groups[0].0, vec![items[0]; all * 2 / 3])].into() };
+        let halves = share_out(network, (&groups, &items), &[(cut, 0.0)], 2);
+        assert!(halves[0].1.iter().all(|&item| network.items[item].file == network.file(groups[0].0)));
     }
 }
